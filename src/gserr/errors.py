@@ -1,0 +1,41 @@
+"""What gserr raises and warns."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the place, the cause and the way out."""
+
+
+class InputWarning(UserWarning):
+    """Part of a file (a title, a header, an index column) was not read as data."""
+
+
+class OrthogonalityWarning(UserWarning):
+    """The theorem does not promise that the Q just returned is orthogonal."""
+
+
+class BreakdownError(ArithmeticError):
+    """A factorization could not finish. `block` and `column` count from 1, where known."""
+
+    def __init__(self, cause: str, column: int | None = None, block: int | None = None) -> None:
+        super().__init__(cause, column, block)
+        self.cause = cause
+        self.column = column
+        self.block = block
+
+    def __str__(self) -> str:
+        place = [f"block {self.block}"] if self.block else []
+        place += [f"column {self.column}"] if self.column else []
+        return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`, with the nearest one suggested."""
+    names = list(choices)
+    near = difflib.get_close_matches(str(name), names, n=1)
+    hint = f' Did you mean "{near[0]}"?' if near else ""
+    return InputError(f'unknown {kind} "{name}".{hint} Choose from: {", ".join(names)}.')
