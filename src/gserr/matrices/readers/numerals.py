@@ -1,0 +1,169 @@
+"""Numbers as text spells them, read as doubles or exactly."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from gserr.exact import ComplexFraction
+from gserr.matrices.readers.request import Request, quoted
+
+Real = float | Fraction
+Number = Real | complex | ComplexFraction
+
+MAX_DIGITS = 100_000  # of one number, and the largest size of its decimal exponent
+
+# Fortran drops the letter of a three-digit exponent: 2.5-120. Asking for the point and all three
+# digits keeps dates and ranges (2024-01, 1.5-2) from passing as numbers.
+_UNSIGNED = (
+    r"(?:\d++/\d++|(?:\d++\.\d*+|\.\d++)[+-]\d{3}|(?:\d++\.?\d*+|\.\d++)(?:[edq][+-]?\d++)?)"
+)
+_UNIT = r"\s?\*?(?:im|[ij])"
+_FLAGS = re.ASCII | re.IGNORECASE
+_REAL = re.compile(rf"[+-]?{_UNSIGNED}", _FLAGS)
+_PAIR = re.compile(rf"\(\s*([+-]?{_UNSIGNED})\s*,\s*([+-]?{_UNSIGNED})\s*\)", _FLAGS)
+_COMPLEX = re.compile(rf"([+-]?{_UNSIGNED})\s*(\+?-|\+)\s*({_UNSIGNED})?{_UNIT}", _FLAGS)
+_IMAGINARY = re.compile(rf"([+-]?{_UNSIGNED}){_UNIT}", _FLAGS)
+_EXPONENT = re.compile(r"[edq]|(?<=[\d.])(?=[+-])", _FLAGS)
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\u221e)", re.IGNORECASE)
+_TYPOGRAPHY = {ord(dash): "-" for dash in "\u2212\u2010\u2011\u2012\u2013"} | {
+    0xFF00 + offset: chr(0x20 + offset)
+    for offset in range(1, 0x5F)  # full-width forms
+}
+
+
+class NumeralError(ValueError):
+    """A cell is no usable number. The reader that catches this adds the place."""
+
+
+def _parts(cell: str) -> tuple[str, ...] | None:
+    """The text of the real part and, for a complex number, of the imaginary part."""
+    if not cell.isascii():
+        cell = cell.translate(_TYPOGRAPHY)
+    if _REAL.fullmatch(cell):
+        return (cell,)
+    if match := _PAIR.fullmatch(cell):
+        return match[1], match[2]
+    if cell.startswith("(") and cell.endswith(")"):
+        cell = cell[1:-1].strip()  # only around a complex number: accountants write (5) for -5
+    if match := _COMPLEX.fullmatch(cell):
+        return match[1], match[2][-1] + (match[3] or "1")
+    if match := _IMAGINARY.fullmatch(cell):
+        return "0", match[1]
+    return None
+
+
+def is_number(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def _integer(digits: str) -> int:
+    """`int`, for more digits than Python converts at once."""
+    if len(digits) <= 600:
+        return int(digits or "0")
+    half = len(digits) // 2
+    return _integer(digits[:-half]) * 10**half + _integer(digits[-half:])
+
+
+def _fraction(text: str) -> Fraction:
+    if len(text) > MAX_DIGITS:
+        raise NumeralError(f"{quoted(text)} has more than {MAX_DIGITS} digits. Round it.")
+    sign, unsigned = -1 if text[0] == "-" else 1, text.lstrip("+-")
+    if "/" in unsigned:
+        numerator, denominator = map(_integer, unsigned.split("/"))
+        if denominator == 0:
+            raise NumeralError(f"{quoted(text)} divides by zero. Correct the cell.")
+        return Fraction(sign * numerator, denominator)
+    mantissa, exponent, *_ = *_EXPONENT.split(unsigned), "0"
+    whole, _point, decimals = mantissa.partition(".")
+    digits, size = sign * _integer(whole + decimals), _integer(exponent.lstrip("+-"))
+    if digits == 0:
+        return Fraction(0)
+    if size > MAX_DIGITS:
+        raise NumeralError(f"the exponent of {quoted(text)} passes {MAX_DIGITS}. Scale the matrix.")
+    power = (-size if exponent[0] == "-" else size) - len(decimals)
+    return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
+
+
+def _double(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        try:
+            value = float(_fraction(text) if "/" in text else _EXPONENT.sub("e", text, count=1))
+        except OverflowError:
+            value = math.inf
+    if math.isinf(value) or (value == 0 and _fraction(text) != 0):
+        raise NumeralError(
+            f"{quoted(text)} is beyond the range of a double. Use --arithmetic mpmath."
+        )
+    return value
+
+
+def join(real: Real, imaginary: Real) -> Number:
+    if isinstance(real, Fraction) and isinstance(imaginary, Fraction):
+        return ComplexFraction(real, imaginary)
+    return complex(real, imaginary)
+
+
+def parse(cell: str, exact: bool) -> Number:
+    """The number in a cell whose decimal mark is a point."""
+    parts = _parts(cell)
+    if parts is None:
+        if not cell:
+            raise NumeralError("the cell is empty. Fill it or remove the row.")
+        kind = "finite" if _NOT_FINITE.fullmatch(cell) else "a number"
+        raise NumeralError(f"{quoted(cell)} is not {kind}. Correct the cell or remove the row.")
+    convert = _fraction if exact else _double
+    return join(*map(convert, parts)) if len(parts) == 2 else convert(parts[0])
+
+
+def parse_at(cell: str, request: Request, line: int, column: int, *, real: bool = False) -> Number:
+    try:
+        number = parse(cell, request.exact)
+    except NumeralError as error:
+        raise request.error(str(error), line, column) from None
+    if real and isinstance(number, complex | ComplexFraction):
+        raise request.error(f"{quoted(cell)} is not a real number. Correct it.", line, column)
+    return number
+
+
+def to_array(numbers: Sequence[Number], exact: bool) -> np.ndarray:
+    return np.array(numbers, dtype=object if exact else None)
+
+
+def paired(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """The complex array with these parts."""
+    if real.dtype == object:
+        return np.frompyfunc(ComplexFraction, 2, 1)(real, imaginary)
+    result = real.astype(np.result_type(real.dtype, np.complex64))
+    result.imag = imaginary
+    return result
+
+
+def load_plain(
+    lines: Sequence[str], delimiter: str | None, skip: Sequence[int] = ()
+) -> np.ndarray | None:
+    """Plain decimals at the speed of NumPy, or None where `parse` has to look at each cell."""
+    try:
+        values = np.loadtxt(
+            lines,
+            delimiter=delimiter,
+            comments=None,
+            quotechar='"',
+            ndmin=2,
+            converters=dict.fromkeys(skip, lambda _: 1.0) or None,
+        )
+    except (ValueError, TypeError):
+        return None
+    if len(values) != len(lines) or not np.isfinite(values).all():
+        return None
+    if not values.all():  # a zero may be a number that underflowed
+        text = "".join(lines)
+        if re.search(r"e-\d{3}", text) or re.search(r"E-\d{3}", text) or "0" * 200 in text:
+            return None
+    return values

@@ -1,0 +1,96 @@
+"""NumPy's .npy and .npz files, and the sparse .npz of SciPy. Nothing is ever unpickled."""
+
+from __future__ import annotations
+
+import zipfile
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy
+
+from gserr.matrices.readers.assembly import (
+    expand_pointers,
+    is_numeric,
+    matrix_shape,
+    scatter,
+    stored_table,
+)
+from gserr.matrices.readers.request import Request, Shape, Table, quoted
+
+
+def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:
+    old = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    return shape, dtype
+
+
+def _array(stream: IO[bytes]) -> np.ndarray:
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
+
+
+def read_npy(stream: IO[bytes], request: Request) -> Table:
+    shape, dtype = _header(stream)
+    if not is_numeric(dtype):
+        held = "pickled objects, which are never loaded" if dtype.hasobject else quoted(dtype)
+        raise request.error(f"the array holds {held}. Save it as numbers: A.astype(float).")
+    request.check_shape(matrix_shape(shape, dtype))
+    return stored_table(_array(stream), request)
+
+
+def read_npz(archive: zipfile.ZipFile, request: Request) -> Table:
+    keys = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+    headers = {key: _header(archive.open(f"{key}.npy")) for key in keys}
+    if {"format", "shape", "data"} <= set(keys) and headers["format"][1].kind in "SU":
+        return stored_table(_sparse(archive, headers, request), request)
+    numeric = {
+        key: matrix_shape(*header) for key, header in headers.items() if is_numeric(header[1])
+    }
+    wanted = request.options.variable
+    key = wanted if wanted in headers else request.choose(numeric) if numeric else keys[0]
+    return read_npy(archive.open(f"{key}.npy"), request)
+
+
+def _sparse(
+    archive: zipfile.ZipFile, headers: dict[str, tuple[Shape, np.dtype]], request: Request
+) -> np.ndarray:
+    """What `scipy.sparse.save_npz` wrote. SciPy's own loader trusts the indices."""
+
+    def part(key: str) -> np.ndarray:
+        shape, dtype = headers[key]
+        if np.prod(shape, dtype=float) * dtype.itemsize > request.max_bytes / 4:
+            raise request.too_large(f"the array {quoted(key)} passes")
+        return _array(archive.open(f"{key}.npy"))
+
+    shape = tuple(map(int, part("shape")))
+    request.check_shape(shape)
+    layout, data = part("format").astype(str).item(), part("data")
+    if data.dtype.kind not in "biufc":
+        raise request.error("the sparse matrix holds no numbers.")
+    if len(shape) == 1:
+        rows = (
+            part("coords")[0]
+            if "coords" in headers
+            else part("indices" if layout == "csr" else "col")
+        )
+        return scatter((*shape, 1), rows, np.zeros_like(rows), data, request)
+    m, n = shape
+    if layout == "coo":
+        rows, columns = part("coords") if "coords" in headers else (part("row"), part("col"))
+    elif layout == "csc":
+        rows, columns = part("indices"), expand_pointers(part("indptr"), n, len(data), request)
+    elif layout == "csr":
+        rows, columns = expand_pointers(part("indptr"), m, len(data), request), part("indices")
+    elif layout == "bsr":
+        block, i, j = np.indices(data.shape).reshape(3, -1)
+        _, height, width = data.shape
+        rows = expand_pointers(part("indptr"), m // height, len(data), request)[block] * height + i
+        columns, data = part("indices")[block] * width + j, data.ravel()
+    elif layout == "dia":
+        diagonal, columns = np.indices(data.shape)
+        rows = columns - part("offsets")[diagonal]
+        inside = (rows >= 0) & (rows < m) & (columns < n)
+        rows, columns, data = rows[inside], columns[inside], data[inside]
+    else:
+        raise request.error(f"unknown sparse layout {quoted(layout)}. Save the matrix as CSR.")
+    return scatter(shape, rows, columns, data, request)

@@ -1,0 +1,158 @@
+"""What a reader is asked, what it answers, and the checks that all formats share."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gserr.errors import InputError, unknown_name
+
+MAX_ENTRIES = 2**28
+
+Shape = tuple[int, ...]
+Names = tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Settles what a file leaves open. `None` means: tell it from the content."""
+
+    variable: str | None = None
+    columns: str | Sequence[str | int] | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    index: bool | None = None
+    triangle: str | None = None
+    max_entries: int = MAX_ENTRIES
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'--decimal is "." or ",", not {quoted(self.decimal)}.')
+        if self.triangle not in (None, "lower", "upper", "both"):
+            raise unknown_name("triangle", self.triangle, ["lower", "upper", "both"])
+        if not isinstance(self.max_entries, int | np.integer) or self.max_entries < 1:
+            raise InputError(f"--max-entries is a positive integer, not {self.max_entries!r}.")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A dense matrix, its column names, and one sentence for each thing that was skipped."""
+
+    values: np.ndarray
+    names: tuple[str, ...] | None
+    notes: tuple[str, ...]
+
+
+def quoted(text: object) -> str:
+    """A piece of a file as a message shows it: short, on one line, with no control codes."""
+    shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in str(text)[:41])
+    return f'"{shown[:37]}..."' if len(shown) > 40 else f'"{shown}"'
+
+
+def listed(items: Sequence[str]) -> str:
+    return ", ".join(items[:20]) + (f" and {len(items) - 20} more" if len(items) > 20 else "")
+
+
+@dataclass
+class Request:
+    """One reading of one file."""
+
+    label: str
+    options: ReadOptions
+    exact: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, cause: str, line: int | None = None, column: int | None = None) -> InputError:
+        place = self.label + (f", line {line}" if line else "")
+        return InputError(place + (f", column {column}" if column else "") + f": {cause}")
+
+    def damaged(self, kind: str, cause: object) -> InputError:
+        detail = " ".join("".join(filter(str.isprintable, str(cause))).split())[:160].rstrip(".")
+        return self.error(
+            f"this {kind} is damaged or cut short ({detail or type(cause).__name__}). "
+            "Save or download it again."
+        )
+
+    def too_large(self, what: str) -> InputError:
+        return self.error(
+            f"{what} the limit of {self.options.max_entries} entries. Raise it with "
+            "--max-entries; `gserr check FILE --scheduler local` handles .npy, Zarr and HDF5 "
+            "files beyond memory."
+        )
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    @property
+    def max_bytes(self) -> int:
+        """How far compressed data may expand: a matrix at the limit, with room for markup."""
+        return 64 * int(self.options.max_entries) + 2**20
+
+    def check_shape(self, shape: Sequence[int]) -> None:
+        """Refuse, before it is allocated, what is no matrix or is too large."""
+        size = " x ".join(map(str, shape))
+        if len(shape) > 2:
+            raise self.error(f"the array is {size}, not a matrix. Save one slice of it.")
+        if any(length < 1 for length in shape):
+            raise self.error(f"the matrix is {size}: it has no entries.")
+        if math.prod(map(int, shape)) > self.options.max_entries:
+            raise self.too_large(f"a dense {size} matrix passes")
+
+    def choose(self, shapes: Mapping[str, Shape], kind: str = "variable") -> str:
+        """The name of the array to read, among the numeric ones that a file holds."""
+        if not shapes:
+            raise self.error("the file holds no numeric matrix.")
+        wanted = self.options.variable
+        if wanted is not None:
+            for name in (wanted, wanted.lstrip("/"), wanted.lstrip("/").replace("/", ".")):
+                if name in shapes:
+                    return name
+            raise self.error(str(unknown_name(kind, wanted, shapes)))
+        arrays = [k for k, shape in shapes.items() if len(shape) <= 2 and math.prod(shape) > 1]
+        matrices = [k for k in arrays if len(shapes[k]) == 2 and min(shapes[k]) > 1]
+        found = ["Problem.A"] if "Problem.A" in shapes else matrices or arrays or list(shapes)
+        if len(found) > 1:
+            sizes = [f"{quoted(k)} ({' x '.join(map(str, shapes[k])) or 1})" for k in found]
+            raise self.error(f"several matrices: {listed(sizes)}. Choose one with --variable.")
+        if others := [quoted(name) for name in shapes if name != found[0]]:
+            self.note(f"Read {quoted(found[0])}, not {listed(others)}; --variable chooses.")
+        return found[0]
+
+    def pick_columns(self, count: int, names: Names) -> list[int]:
+        """The positions, from 0, of the columns that --columns asks for."""
+        wanted = self.options.columns
+        if wanted is None:
+            return list(range(count))
+        if isinstance(wanted, str):
+            wanted = [wanted] if wanted in (names or ()) else wanted.split(",")
+        picked = [j for item in wanted for j in self._positions(str(item).strip(), count, names)]
+        if not picked:
+            raise self.error("--columns names no column.")
+        return picked
+
+    def _positions(self, item: str, count: int, names: Names) -> Sequence[int]:
+        span = re.fullmatch(r"([0-9]{1,18})(?:\s*-\s*([0-9]{1,18}))?", item)
+        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= count:
+            return range(int(span[1]) - 1, int(span[2] or span[1]))
+        if names and names.count(item) > 1:
+            raise self.error(f"several columns are named {quoted(item)}. Pick one by number.")
+        if names and item in names:
+            return [names.index(item)]
+        if names and not span:
+            raise self.error(str(unknown_name("column", item, names)))
+        raise self.error(f"no column {quoted(item)}. --columns takes numbers from 1 to {count}.")
+
+    def table(self, values: np.ndarray, names: Names = None) -> Table:
+        """The answer of a reader that has read every column."""
+        if self.options.columns is not None:
+            picked = self.pick_columns(values.shape[1], names)
+            self.check_shape((len(values), len(picked)))
+            values, names = values[:, picked], names and tuple(names[j] for j in picked)
+        return Table(values, names, tuple(self.notes))
