@@ -1,0 +1,6 @@
+"""Number systems behind one protocol. `get("mpmath:dps=80")` builds one from its name."""
+
+from gserr.arithmetic.protocol import Arithmetic, Matrix
+from gserr.arithmetic.registry import get
+
+__all__ = ["Arithmetic", "Matrix", "get"]

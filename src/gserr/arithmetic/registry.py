@@ -1,0 +1,108 @@
+"""The arithmetics by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from gserr.arithmetic import formats, scalars
+from gserr.arithmetic.blas import Blas
+from gserr.arithmetic.multiprecision import Multiprecision, PlainMpmath
+from gserr.arithmetic.protocol import Arithmetic, Matrix
+from gserr.arithmetic.simulated import Simulated
+from gserr.errors import InputError, unknown_name
+from gserr.names import Parser, flag, one_of, parse_settings, split_name, whole
+
+MAX_PRECISION = 65536  # bits
+DEFAULT_DIGITS = 50
+
+
+@dataclass(frozen=True)
+class Entry:
+    summary: str
+    build: Callable[..., Arithmetic]  # from the full name and the settings
+    settings: Mapping[str, Parser] = field(default_factory=dict)
+
+
+def _mpmath(
+    name: str,
+    dps: int | None = None,
+    prec: int | None = None,
+    fast: bool = True,
+    max_bits: int = MAX_PRECISION,
+) -> Arithmetic:
+    if dps and prec:
+        raise InputError(f'"{name}": give dps or prec, not both.')
+    bits = prec or mpmath.libmp.dps_to_prec(dps or DEFAULT_DIGITS)
+    if bits > max_bits:
+        raise InputError(
+            f'"{name}": {bits} bits is above the limit of {max_bits}. '
+            f"To raise the limit, add ,max_bits={bits} to the name."
+        )
+    return (Multiprecision if fast else PlainMpmath)(bits, name)
+
+
+def _simulated(
+    name: str, bits: int = 11, emax: int = 15, rounding: str = "nearest", **settings: Any
+) -> Arithmetic:
+    return Simulated(name, formats.Format(bits, emax, rounding), **settings)
+
+
+_MODES = {
+    "rounding": one_of(*formats.ROUNDINGS),
+    "summation": one_of("recursive", "pairwise"),
+    "seed": whole(0),
+}
+
+ARITHMETICS = {
+    "float64": Entry("IEEE double precision, on BLAS and LAPACK", Blas),
+    "float32": Entry("IEEE single precision, on BLAS and LAPACK", Blas),
+    "mpmath": Entry(
+        f"any precision, {DEFAULT_DIGITS} digits unless set",
+        _mpmath,
+        {"dps": whole(), "prec": whole(2), "fast": flag, "max_bits": whole(2, 2**28)},
+    ),
+    "float16": Entry("IEEE half precision, simulated", _simulated, _MODES),
+    "bfloat16": Entry(
+        "8 bits with the range of float32, simulated", partial(_simulated, bits=8, emax=127), _MODES
+    ),
+    "custom": Entry(
+        f"a simulated format of up to {formats.MAX_BITS} bits",
+        _simulated,
+        {"bits": whole(2, formats.MAX_BITS), "emax": whole(3, formats.MAX_EMAX), **_MODES},
+    ),
+}
+
+
+def get(arithmetic: str | Arithmetic) -> Arithmetic:
+    """A new arithmetic, from a name such as "float32" or "mpmath:dps=80"."""
+    if isinstance(arithmetic, Arithmetic):
+        return arithmetic.for_run()
+    name, settings = split_name(str(arithmetic))
+    if name not in ARITHMETICS:
+        raise unknown_name("arithmetic", name, ARITHMETICS)
+    entry = ARITHMETICS[name]
+    listed = ",".join(f"{key}={value}" for key, value in settings.items())
+    full_name = f"{name}:{listed}" if listed else name
+    return entry.build(full_name, **parse_settings(name, settings, entry.settings))
+
+
+def suited_to(*matrices: Matrix) -> Arithmetic:
+    """The arithmetic that data runs in when none is named: its own, or else float64."""
+    bits = max((scalars.significant_bits(X) for X in matrices if X.dtype == object), default=0)
+    if bits:
+        bits = max(bits, mpmath.mp.prec)
+        default = get("mpmath")
+        return default if bits <= default.bits else get(f"mpmath:prec={bits}")
+    own = {np.float16: "float16", np.float32: "float32", np.complex64: "float32"}
+    return get(max(own.get(X.dtype.type, "float64") for X in matrices))
+
+
+def for_analysis(fl: Arithmetic) -> Arithmetic:
+    """An in-memory arithmetic that holds the numbers of `fl` exactly and has at least 53 bits."""
+    return Blas("float64") if fl.emax else Multiprecision(max(fl.bits, 53))

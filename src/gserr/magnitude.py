@@ -1,0 +1,49 @@
+"""Real numbers with a double's digits and no limit on the exponent.
+
+Norms, errors and bounds need few digits, but u = 2^-4000 and ||A||^2 = 1e400 are no doubles.
+They are computed as `Magnitude`s and handed to users as floats wherever those can hold them.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import mpmath
+
+Magnitude: TypeAlias = Any  # a float or an mpmath number
+
+_context = mpmath.MPContext()  # private, so that the user's mpmath precision plays no part
+
+
+def magnitude(x: Any, exponent: int = 0) -> Magnitude:
+    """x 2^exponent, in a form whose products and quotients neither overflow nor underflow."""
+    return _context.ldexp(_context.mpf(x), int(exponent))
+
+
+def ratio(x: Magnitude, y: Magnitude) -> Magnitude:
+    """x / y, with 0 / 0 = 0 and x / 0 = infinity."""
+    if not y:
+        return magnitude(math.inf if x else 0)
+    return magnitude(x) / magnitude(y)
+
+
+def log2(x: Magnitude) -> float:
+    """The binary logarithm, which a double always holds."""
+    return float(_context.log(magnitude(x), 2))
+
+
+def plain(x: Magnitude) -> Magnitude:
+    """A float if x lies in a double's range, and otherwise an `mpmath.mpf`."""
+    x = magnitude(x)
+    if not x or not _context.isfinite(x) or sys.float_info.min <= abs(x) <= sys.float_info.max:
+        return float(x)
+    return mpmath.mp.make_mpf(x._mpf_)
+
+
+def decimal(x: Magnitude) -> Decimal:
+    """x in decimal, with the 17 digits that identify it."""
+    x = plain(x)
+    return Decimal(repr(x) if isinstance(x, float) else _context.nstr(magnitude(x), 17))

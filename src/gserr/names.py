@@ -1,0 +1,78 @@
+"""The one grammar for named things: `NAME` or `NAME:key=value,key=value`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any
+
+from gserr.errors import InputError, unknown_name
+
+Parser = Callable[[str], Any]
+
+
+def split_name(text: str) -> tuple[str, dict[str, str]]:
+    """Split `NAME:key=value,...` into the name, in lower case, and its settings."""
+    name, _, rest = text.partition(":")
+    settings: dict[str, str] = {}
+    for item in filter(str.strip, rest.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals and value):
+            raise InputError(f'"{text}": write "{item.strip()}" as key=value.')
+        if key in settings:
+            raise InputError(f'"{text}": {key} is given twice.')
+        settings[key] = value
+    return name.strip().lower(), settings
+
+
+def parse_settings(
+    name: str, settings: Mapping[str, str], parsers: Mapping[str, Parser]
+) -> dict[str, Any]:
+    """Convert each setting with its parser, which raises ValueError with what it expects."""
+    values = {}
+    for key, text in settings.items():
+        if not parsers:
+            raise InputError(f'{name} takes no settings, but "{key}" was given.')
+        if key not in parsers:
+            raise unknown_name(f"{name} setting", key, parsers)
+        try:
+            values[key] = parsers[key](text)
+        except ValueError as error:
+            raise InputError(f'{name}: {key} must be {error}, not "{text}".') from None
+    return values
+
+
+def whole(least: int = 1, most: float = math.inf) -> Parser:
+    """A parser for whole numbers in a range."""
+
+    def parse(text: str) -> int:
+        if text.isdecimal() and len(text) < 40 and least <= int(text) <= most:
+            return int(text)
+        limits = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise ValueError(f"a whole number {limits}")
+
+    return parse
+
+
+def one_of(*choices: str) -> Parser:
+    """A parser for one of a few words."""
+
+    def parse(text: str) -> str:
+        if text.lower() not in choices:
+            raise ValueError(f"one of {', '.join(choices)}")
+        return text.lower()
+
+    return parse
+
+
+def flag(text: str) -> bool:
+    """A parser for true or false."""
+    return one_of("true", "false")(text) == "true"
+
+
+def counting_number(value: object, what: str) -> int:
+    """An argument that has to be 1, 2, 3, ..."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{what} must be a whole number of at least 1, not {value!r}.")
+    return int(value)
