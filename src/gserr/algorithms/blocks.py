@@ -1,0 +1,66 @@
+"""The bookkeeping of a blocked factorization: which columns, and where it broke down."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from gserr.algorithms.parts import Step
+from gserr.arithmetic import Matrix
+from gserr.errors import BreakdownError, InputError
+from gserr.names import counting_number
+
+
+def partition(n: int, block_size: int) -> tuple[int, ...]:
+    """Blocks of the given size. The last may be narrower."""
+    p = counting_number(block_size, "the block size")
+    return (p,) * (n // p) + ((n % p,) if n % p else ())
+
+
+def checked_blocks(n: int, blocks: Sequence[int]) -> tuple[int, ...]:
+    """The paper's `blocks` vector, which has to add up to n."""
+    if isinstance(blocks, str) or not np.iterable(blocks):
+        raise InputError(f"blocks must be a sequence of widths such as (4, 4, 2), not {blocks!r}.")
+    widths = tuple(counting_number(width, "a block width") for width in blocks)
+    if sum(widths) != n:
+        raise InputError(f"the block widths add up to {sum(widths)}, but there are {n} columns.")
+    return widths
+
+
+def columns_of(blocks: Sequence[int]) -> list[slice]:
+    """The columns of each block."""
+    return [slice(low, high) for low, high in pairwise([0, *accumulate(blocks)])]
+
+
+@contextmanager
+def in_block(k: int, J: slice) -> Iterator[None]:
+    """Give a breakdown its place: block k, whose columns are J."""
+    try:
+        yield
+    except BreakdownError as error:
+        raise BreakdownError(error.cause, error.column and J.start + error.column, k) from None
+
+
+def require_pivots(R: Matrix) -> None:
+    """Stop unless R is finite and its diagonal is nonzero."""
+    require_finite(R)
+    zero = np.flatnonzero(R.diagonal() == 0)
+    if zero.size:
+        cause = "zero pivot: nothing is left of the column once the earlier ones are projected out"
+        raise BreakdownError(cause, column=int(zero[0]) + 1)
+
+
+def require_finite(X: Matrix) -> None:
+    """Stop if the hardware overflowed, which it does without a word."""
+    if X.dtype != object and not np.isfinite(X).all():
+        column = int(np.flatnonzero(~np.isfinite(X).all(axis=0))[0]) + 1
+        raise BreakdownError("overflow: a result is too large for the arithmetic", column)
+
+
+def store(step: Step, Q: Matrix, R: Matrix, J: slice) -> None:
+    """Write a finished block into columns J of Q and R."""
+    Q[:, J], R[J, J], R[: J.start, J] = step
+    require_finite(R[: J.stop, J])

@@ -1,0 +1,112 @@
+"""QR factorizations of one block: the paper's `local_qr`. Each may spend its argument."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import svdvals
+
+from gserr.algorithms.blocks import require_pivots
+from gserr.algorithms.parts import LocalQR
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.kernels import unit_columns
+from gserr.arithmetic.scalars import to_double
+from gserr.errors import BreakdownError
+
+_TSQR_LEAVES = 8
+_TSQR_LEAF_ENTRIES = 2**17
+
+# Cholesky QR loses about kappa^2 u, with kappa that of the block with unit columns.
+_BENIGN_KAPPA = 2.0
+
+
+def factor(Y: Matrix, local_qr: LocalQR, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Run a local QR as one sync, and stop at a zero pivot."""
+    with fl.one_sync():
+        Q, R = local_qr(Y, fl)
+    require_pivots(R)
+    return Q, R
+
+
+def householder(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Householder QR. At p = 1 it is normalization, as in section 3.3."""
+    return fl.normalize(B) if B.shape[1] == 1 else fl.householder(B)
+
+
+def givens(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Givens QR. Rotations pair the rows as in a knockout tournament, a whole round at once."""
+    m, p = B.shape
+    if p == 1:
+        return fl.normalize(B)
+    B, Q, rounds = np.array(B), fl.zeros(m, p, B), []
+    for j in range(p):
+        rows = np.arange(j, m)
+        while len(rows) > 1:
+            top, bottom, rows = rows[:-1:2], rows[1::2], rows[::2]
+            cs, norms = unit_columns(np.stack([B[top, j], B[bottom, j]]), fl)
+            c, s = cs[:1].T, cs[1:].T
+            _rotate(B[:, j + 1 :], top, bottom, fl.conjugate(c), fl.negative(s), fl)
+            B[top, j], B[bottom, j] = norms[0], fl.constant(0.0)[0, 0]
+            rounds.append((j, top, bottom, c, s))
+    Q[:p] = fl.identity(p, B)
+    if m == p:  # no rotation has given the last pivot its sign
+        Q[-1:, -1:], B[-1:, -1:] = unit_columns(B[-1:, -1:], fl)
+    for j, top, bottom, c, s in reversed(rounds):
+        _rotate(Q[:, j:], top, bottom, c, s, fl)
+    return Q, B[:p].copy()
+
+
+def _rotate(X: Matrix, top: Matrix, bottom: Matrix, c: Matrix, s: Matrix, fl: Arithmetic) -> None:
+    """Multiply each pair of rows by [c, -s'; s, c']."""
+    x, y = X[top], X[bottom]
+    X[top] = fl.subtract(fl.multiply(c, x), fl.multiply(fl.conjugate(s), y))
+    X[bottom] = fl.add(fl.multiply(s, x), fl.multiply(fl.conjugate(c), y))
+
+
+def tsqr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Tall-skinny QR: Householder on slabs of rows, then on their stacked R factors."""
+    m, p = B.shape
+    count = min(m // (2 * p), max(_TSQR_LEAVES, m * p // _TSQR_LEAF_ENTRIES))
+    if p == 1 or count < 2:
+        return householder(B, fl)
+    slabs = [fl.householder(slab) for slab in np.array_split(B, count)]
+    W, R = fl.householder(np.vstack([R for _, R in slabs]))
+    rows = [fl.matmul(Q, part) for (Q, _), part in zip(slabs, np.split(W, count), strict=True)]
+    return np.asfortranarray(np.vstack(rows)), R
+
+
+def cholesky_qr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """R = chol(B'B) and Q = B R^-1."""
+    (G,) = fl.gram_inners((B, B))
+    R = fl.from_gram(fl.gram.cholesky(G))
+    return fl.right_solve(B, R), R
+
+
+def shifted_cholesky_qr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Cholesky QR of B'B + 11 (m p + p (p + 1)) eps ||B||^2 I, where eps = 2 u."""
+    (m, p), gram = B.shape, fl.gram
+    (G,) = fl.gram_inners((B, B))
+    exponent = int(gram.exponents(G).max())
+    size = svdvals(to_double(gram.scale(G, -exponent)))[0]
+    shift = 11 * (m * p + p * (p + 1)) * 2 * gram.unit_roundoff * size
+    shifted = gram.add(
+        G, gram.multiply(gram.scale(gram.constant(shift), exponent), gram.identity(p, G))
+    )
+    R = fl.from_gram(gram.cholesky(shifted))
+    return fl.right_solve(B, R), R
+
+
+def fast(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+    """Cholesky QR of a block so well conditioned that this loses nothing, else Householder."""
+    if B.shape[1] == 1:
+        return fl.normalize(B)
+    try:
+        R = fl.cholesky(fl.inner(B, B))
+    except BreakdownError:
+        return fl.householder(B)
+    exponents = fl.exponents(R)
+    scaled = to_double(fl.scale(R, -exponents))
+    sigma = svdvals(scaled / np.linalg.norm(scaled, axis=0))
+    gram_underflowed = fl.emax and 2 * exponents.min() < fl.bits - fl.emax
+    if gram_underflowed or sigma[0] > _BENIGN_KAPPA * sigma[-1]:
+        return fl.householder(B)
+    return fl.right_solve_benign(B, R), R

@@ -1,0 +1,56 @@
+"""The values that the algorithms pass around, and the observer that may watch them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gserr.arithmetic import Arithmetic, Matrix
+
+LocalQR = Callable[[Matrix, Arithmetic], tuple[Matrix, Matrix]]
+
+
+class Step(NamedTuple):
+    """A block B written as U S + Q R."""
+
+    Q: Matrix
+    R: Matrix
+    S: Matrix
+
+
+class LocalQRs(NamedTuple):
+    """The local QR for each role."""
+
+    first_block: LocalQR
+    first_pass: LocalQR
+    second_pass: LocalQR
+
+
+@dataclass(frozen=True)
+class Repair:
+    """What `bcgs2_safe` did to a block that missed (3.6). Blocks and columns count from 1."""
+
+    block: int
+    action: str
+    replaced_columns: tuple[int, ...] = ()
+
+
+class Observer:
+    """Sees a run as it happens. This one looks away.
+
+    Tall arguments are valid during the call alone, and B and Y only if the arithmetic does not
+    overwrite. The first block is reported as a pass against a basis of no columns.
+    """
+
+    def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
+        """Function 2.3 has run: Y = B - U S, and Q R is the local QR of Y."""
+
+    def on_block(self, U: Matrix, B: Matrix, step: Step) -> None:
+        """A block is finished."""
+
+    def on_repair(self, repair: Repair) -> None:
+        """A block has been repaired."""
+
+
+NOBODY = Observer()
