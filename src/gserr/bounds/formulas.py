@@ -6,15 +6,10 @@ width and k the step. Arguments are sympy expressions or plain numbers.
 
 from __future__ import annotations
 
-import numbers
-from typing import Any, TypeAlias
-
 import sympy
 from sympy import Rational, sqrt
 
-from gserr.errors import InputError
-
-Size: TypeAlias = Any  # a sympy expression or a plain number
+from gserr.bounds.arguments import Size, formula
 
 #: The constant of Householder QR in L1, which the paper leaves open. A convention, not a theorem.
 D1 = 4
@@ -29,78 +24,78 @@ overlap_factor = 1 + sqrt(2)
 complex_factor = 2 * sqrt(2)
 
 
-def _expr(x: Size) -> sympy.Expr:
-    """Numbers become sympy's. Text is refused, as sympy would evaluate it."""
-    if isinstance(x, sympy.Expr):
-        return x
-    if isinstance(x, numbers.Rational):
-        return Rational(int(x.numerator), int(x.denominator))
-    if isinstance(x, numbers.Real):
-        return sympy.Integer(int(float(x))) if float(x).is_integer() else sympy.Float(float(x))
-    raise InputError(f"a bound takes numbers or sympy expressions, not {x!r}.")
-
-
 def _step(t: Size, p: Size, k: Size | None) -> sympy.Expr:
-    return _expr(t) / _expr(p) + 1 if k is None else _expr(k)
+    return t / p + 1 if k is None else k
 
 
+@formula
 def L1(m: Size, p: Size, d1: Size = D1) -> sympy.Expr:
     """(1.4), (1.5): the errors of the local QR, which is normalization at p = 1."""
-    m, p, d1 = _expr(m), _expr(p), _expr(d1)
     return sympy.Piecewise((m + 4, sympy.Eq(p, 1)), (d1 * m * p ** Rational(3, 2), True))
 
 
+@formula
 def L2(m: Size, t: Size, p: Size) -> sympy.Expr:
     """(2.10): the error of S = U'B."""
-    return _expr(m) * sqrt(_expr(t)) * sqrt(_expr(p))
+    return m * sqrt(t) * sqrt(p)
 
 
+@formula
 def L3(t: Size, p: Size) -> sympy.Expr:
     """(2.11): the error of Y = B - U S."""
-    return sqrt(_expr(p)) * (1 + _expr(t) ** Rational(3, 2))
+    return sqrt(p) * (1 + t ** Rational(3, 2))
 
 
+@formula
 def L4(p: Size) -> sympy.Expr:
     """(2.28): the error of S_B = S_1 + S_2 R_1."""
-    return sqrt(_expr(p)) * (1 + _expr(p) ** Rational(3, 2))
+    return sqrt(p) * (1 + p ** Rational(3, 2))
 
 
+@formula
 def L5(p: Size) -> sympy.Expr:
     """(2.29): the error of R_B = R_2 R_1."""
-    return _expr(p) ** 2
+    return p**2
 
 
+@formula
 def L_F(m: Size, t: Size, p: Size, d1: Size = D1) -> sympy.Expr:
     """(2.15): the backward error of one pass."""
     return L1(m, p, d1) + L2(m, t, p) + L3(t, p)
 
 
+@formula
 def f_resid(m: Size, t: Size, p: Size, d1: Size = D1) -> sympy.Expr:
     """(3.8): the residual of one step."""
     return 2 * L1(m, p, d1) + 2 * L3(t, p) + L4(p) + L5(p)
 
 
+@formula
 def gamma_k(k: Size) -> sympy.Expr:
     """(3.29): how far the first pass of step k may lean towards the basis."""
-    return 1 / sqrt(alpha**2 * (_expr(k) - 1) + 1)
+    return 1 / sqrt(alpha**2 * (k - 1) + 1)
 
 
+@formula
 def f1(m: Size, t: Size, p: Size, d1: Size = D1, *, k: Size | None = None) -> sympy.Expr:
     """(3.28): the loss of orthogonality after step k, which is t/p + 1 unless given."""
     return L_F(m, t, p, d1) / gamma_k(_step(t, p, k))
 
 
+@formula
 def f2(m: Size, t: Size, p: Size, d1: Size = D1, *, k: Size | None = None) -> sympy.Expr:
     """(3.25): the residual after step k, which is t/p + 1 unless given."""
     return sqrt(_step(t, p, k)) * f_resid(m, t, p, d1)
 
 
+@formula
 def f_sing(m: Size, t: Size, p: Size, d1: Size = D1, *, k: Size | None = None) -> sympy.Expr:
     """(3.5): how far from singular assumption (3.3) wants R_kk, with gamma = gamma_k."""
     k = _step(t, p, k)
     return f1(m, t, p, d1, k=k) + L_F(m, t, p, d1) + gamma_k(k) * L5(p)
 
 
+@formula
 def r2_limit(k: Size) -> sympy.Expr:
     """(3.6), (3.31): the largest ||R_2^-1|| that the second assumption allows at step k."""
     return sqrt(1 + gamma_k(k) ** 2)

@@ -1,0 +1,61 @@
+"""Turn the arguments of a bound into sympy expressions, and refuse those that mean nothing."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import numbers
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeAlias
+
+import sympy
+
+from gserr.errors import InputError
+
+Size: TypeAlias = Any  # a sympy expression or a plain number
+Sizes = ParamSpec("Sizes")
+
+_RANGES: dict[str, tuple[str, str, Callable[[sympy.Expr], bool | None]]] = {
+    "m": ("the number of rows", "of at least 1", lambda m: (m - 1).is_nonnegative),
+    "t": ("the number of earlier columns", "of at least 0", lambda t: t.is_nonnegative),
+    "p": ("the block width", "of at least 1", lambda p: (p - 1).is_nonnegative),
+    "k": ("the step", "of at least 1", lambda k: (k - 1).is_nonnegative),
+    "d1": ("the constant of the local QR", "above 0", lambda d1: d1.is_positive),
+}
+
+
+def formula(function: Callable[Sizes, sympy.Expr]) -> Callable[Sizes, sympy.Expr]:
+    """Hand a function its arguments in sympy, so that its body can read like its equation."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def in_sympy(*args: Sizes.args, **kwargs: Sizes.kwargs) -> sympy.Expr:
+        call = signature.bind(*args, **kwargs)
+        for name, value in call.arguments.items():
+            if value is not signature.parameters[name].default:
+                call.arguments[name] = checked(name, value)
+        return function(*call.args, **call.kwargs)
+
+    return in_sympy
+
+
+def checked(name: str, value: Size) -> sympy.Expr:
+    """The argument `name` (m, t, p, k or d1) in sympy. Symbols are taken on trust."""
+    meaning, wanted, in_range = _RANGES[name]
+    x = _expression(value)
+    if x is None:
+        raise InputError(f"{name}, {meaning}, must be a number or a sympy symbol, not {value!r}.")
+    if x.is_number and not in_range(x):
+        raise InputError(f"{name}, {meaning}, must be a finite number {wanted}, not {value}.")
+    return x
+
+
+def _expression(x: object) -> sympy.Expr | None:
+    """None for all but numbers and expressions. Text above all, as sympy would evaluate it."""
+    if isinstance(x, sympy.Expr):
+        return None if x.is_Matrix else x
+    if isinstance(x, bool) or not isinstance(x, numbers.Real):
+        return None
+    if isinstance(x, numbers.Rational):
+        return sympy.Rational(int(x.numerator), int(x.denominator))
+    return sympy.Integer(int(float(x))) if float(x).is_integer() else sympy.Float(float(x))
