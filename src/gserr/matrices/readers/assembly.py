@@ -11,6 +11,10 @@ from gserr.exact import ComplexFraction
 from gserr.matrices.readers.numerals import paired
 from gserr.matrices.readers.request import Request, Shape, Table
 
+MATLAB_CLASSES = {"double", "single", "logical"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
+
 
 def is_numeric(dtype: np.dtype) -> bool:
     """Whether this holds numbers, or records of numbers (named columns, or complex pairs)."""
@@ -41,13 +45,15 @@ def stored_table(array: np.ndarray, request: Request) -> Table:
     if names:
         array = np.column_stack([array[name] for name in names])
     dtype = np.uint8 if array.dtype == bool else array.dtype.newbyteorder("=")
+    if not array.dtype.isnative and array.flags.writeable:
+        array = array.byteswap(inplace=True).view(dtype)  # a large matrix is not held twice
     values = array.astype(dtype, copy=False)
     return request.table(values if values.ndim == 2 else values.reshape(-1, 1), names)
 
 
 def expand_pointers(pointers: np.ndarray, count: int, entries: int, request: Request) -> np.ndarray:
     """The column of each entry, from the `count` + 1 offsets at which the columns start."""
-    steps = np.diff(pointers.astype(np.int64))
+    steps: np.ndarray = np.diff(pointers.astype(np.int64))
     if len(steps) != count or pointers[0] != 0 or pointers[-1] != entries or (steps < 0).any():
         raise request.damaged("sparse matrix", "its pointers do not match its entries")
     return np.repeat(np.arange(count), steps)
@@ -119,25 +125,32 @@ def _mirror(
     triangle = request.options.triangle
     if triangle == "both":
         return i, j, a
-    way_out = "Choose with --triangle lower, upper or both (both: the entries as they stand)."
     if sign < 0:
         for k in np.flatnonzero((i == j) & (a != 0))[:1]:
             raise request.error(
                 f"the diagonal entry ({i[k] + 1}, {i[k] + 1}) contradicts the label {symmetry}. "
                 "Correct it, or take the entries as they stand with --triangle both."
             )
-    if triangle is None and (i > j).any() and (i < j).any():
+    if (i > j).any() and (i < j).any():
         lower, upper = (
-            {(p, q): x for p, q, x in zip(r[r > c], c[r > c], v[r > c], strict=True) if x}
+            dict(zip(zip(r[r > c], c[r > c], strict=True), v[r > c], strict=True))
             for r, c, v in ((i, j, a), (j, i, sign * a))
         )
-        if differing := lower.items() ^ upper.items():
-            p, q = min(place for place, _ in differing)
-            raise request.error(
-                f"the matrix is labelled {symmetry}, but it stores both triangles and they "
-                f"differ at ({p + 1}, {q + 1}). {way_out}"
+        if triangle is None and lower.keys().isdisjoint(upper):
+            request.note(
+                f"Mirrored the entries of both triangles, as the label {symmetry} asks; "
+                "--triangle both takes them as they stand."
             )
-    keep = i <= j if triangle == "upper" or (triangle is None and not (i > j).any()) else i >= j
-    i, j, a = i[keep], j[keep], a[keep]
+        else:
+            differing = [k for k in lower | upper if lower.get(k, 0) != upper.get(k, 0)]
+            if triangle is None and differing:
+                p, q = min(differing)
+                raise request.error(
+                    f"the matrix is labelled {symmetry}, but it stores both triangles and they "
+                    f"differ at ({p + 1}, {q + 1}). Choose with --triangle lower, upper or both "
+                    "(both: the entries as they stand)."
+                )
+            keep = i <= j if triangle == "upper" else i >= j
+            i, j, a = i[keep], j[keep], a[keep]
     off = i != j
     return np.r_[i, j[off]], np.r_[j, i[off]], np.concatenate([a, sign * a[off]])

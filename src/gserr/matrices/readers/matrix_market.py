@@ -16,7 +16,7 @@ from gserr.matrices.readers.assembly import scatter
 from gserr.matrices.readers.numerals import load_plain, paired, parse_at, to_array
 from gserr.matrices.readers.request import Request, Table, quoted
 
-BANNER = re.compile(r"^[ \t]*%+[ \t]*matrix_?market[ \t]+(?:matrix|vector)\b.*", re.I | re.M)
+_BANNER = re.compile(r"\s*%+\s*matrix_?market\s+(?:matrix|vector)\b", re.IGNORECASE)
 _NUMBERS_PER_VALUE = {
     "real": 1,
     "double": 1,
@@ -38,7 +38,7 @@ class _Header(NamedTuple):
 
 def _content(lines: list[str]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
-        if line.lstrip()[:1] not in ("", "%", "#"):
+        if line.lstrip()[:1] not in ("", "%", "#", "`"):
             yield number, line
 
 
@@ -70,17 +70,21 @@ def _header(banner: str, line: int, size: str, request: Request) -> _Header:
     return _Header((m, n), stored, 0, _NUMBERS_PER_VALUE[field], symmetry)
 
 
-def check_size(head: str, request: Request) -> None:
+def find_banner(lines: list[str]) -> str | None:
+    return next(filter(_BANNER.match, lines), None)
+
+
+def check_size(head: list[str], request: Request) -> None:
     """Refuse a matrix beyond the limit from the start of its file, before the rest is read."""
-    if banner := BANNER.search(head):
-        for line, size in _content(head.split("\n")[:-1]):
-            _header(banner[0], line, size, request)
+    if banner := find_banner(head):
+        for line, size in _content(head):
+            _header(banner, line, size, request)
             return
 
 
-def read_matrix_market(text: str, banner: str, request: Request) -> Table:
-    content = list(_content(text.split("\n")))
-    if not content:
+def read_matrix_market(lines: list[str], request: Request) -> Table:
+    banner, content = find_banner(lines), list(_content(lines))
+    if not banner or not content:
         raise request.damaged("Matrix Market file", "it has no size line")
     header = _header(banner, *content[0], request)
     (m, n), promised, indices, numbers, symmetry = header
@@ -92,6 +96,8 @@ def read_matrix_market(text: str, banner: str, request: Request) -> Table:
             f"the header promises {promised} entries, but the file has {len(fields)}. "
             "Download the file again or correct its size line."
         )
+    if content[-1][0] == len(lines):
+        request.note_open_end()
     if numbers == 0:
         request.note("The file stores only a pattern: each entry was read as 1.")
         values = np.full(promised, Fraction(1) if request.exact else 1.0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -23,6 +23,8 @@ _UNSIGNED = (
     r"(?:\d++/\d++|(?:\d++\.\d*+|\.\d++)[+-]\d{3}|(?:\d++\.?\d*+|\.\d++)(?:[edq][+-]?\d++)?)"
 )
 _UNIT = r"\s?\*?(?:im|[ij])"
+# 1 + 2i as MATLAB, Julia and R display it, for readers that split at spaces.
+SPACED_COMPLEX = r"[-+]?[\d.]++(?:[eE][-+]?\d++)?[ ]*+[-+][ ]++[\d.]++(?:[eE][-+]?\d++)?(?:im|[ij])"
 _FLAGS = re.ASCII | re.IGNORECASE
 _REAL = re.compile(rf"[+-]?{_UNSIGNED}", _FLAGS)
 _PAIR = re.compile(rf"\(\s*([+-]?{_UNSIGNED})\s*,\s*([+-]?{_UNSIGNED})\s*\)", _FLAGS)
@@ -116,9 +118,11 @@ def parse(cell: str, exact: bool) -> Number:
     if parts is None:
         if not cell:
             raise NumeralError("the cell is empty. Fill it or remove the row.")
+        if cell == "#UNCALCULATED!":
+            raise NumeralError("the formula has no stored result. Open the workbook and save it.")
         kind = "finite" if _NOT_FINITE.fullmatch(cell) else "a number"
         raise NumeralError(f"{quoted(cell)} is not {kind}. Correct the cell or remove the row.")
-    convert = _fraction if exact else _double
+    convert: Callable[[str], Real] = _fraction if exact else _double
     return join(*map(convert, parts)) if len(parts) == 2 else convert(parts[0])
 
 
@@ -133,6 +137,9 @@ def parse_at(cell: str, request: Request, line: int, column: int, *, real: bool 
 
 
 def to_array(numbers: Sequence[Number], exact: bool) -> np.ndarray:
+    """An array of one type: all complex as soon as one number is."""
+    if exact and any(isinstance(x, ComplexFraction) for x in numbers):
+        numbers = [join(x, Fraction(0)) if isinstance(x, Fraction) else x for x in numbers]
     return np.array(numbers, dtype=object if exact else None)
 
 
@@ -146,9 +153,16 @@ def paired(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
 
 
 def load_plain(
-    lines: Sequence[str], delimiter: str | None, skip: Sequence[int] = ()
+    lines: Sequence[str], delimiter: str | None, unread: Mapping[int, set[str]] | None = None
 ) -> np.ndarray | None:
-    """Plain decimals at the speed of NumPy, or None where `parse` has to look at each cell."""
+    """Plain decimals at the speed of NumPy, or None where `parse` has to look at each cell.
+
+    The cells of the columns in `unread` are not converted, but added to their sets.
+    """
+
+    def collector(cells: set[str]) -> Callable[[str], float]:
+        return lambda cell: cells.add(cell) or 1.0  # type: ignore[func-returns-value]
+
     try:
         values = np.loadtxt(
             lines,
@@ -156,7 +170,7 @@ def load_plain(
             comments=None,
             quotechar='"',
             ndmin=2,
-            converters=dict.fromkeys(skip, lambda _: 1.0) or None,
+            converters={j: collector(cells) for j, cells in unread.items()} if unread else None,
         )
     except (ValueError, TypeError):
         return None
@@ -164,6 +178,6 @@ def load_plain(
         return None
     if not values.all():  # a zero may be a number that underflowed
         text = "".join(lines)
-        if re.search(r"e-\d{3}", text) or re.search(r"E-\d{3}", text) or "0" * 200 in text:
+        if any(re.search(rf"{e}-0*[1-9]\d\d", text) for e in "eE") or "0" * 200 in text:
             return None
     return values

@@ -20,6 +20,9 @@ from gserr.matrices.readers.request import Request, Shape, Table, quoted
 
 def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:
     old = npy.read_magic(stream) == (1, 0)
+    if not old and int.from_bytes(stream.read(4), "little") > 2**20:  # NumPy would read it all
+        raise ValueError("its header is too long")
+    stream.seek(npy.MAGIC_LEN)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
     return shape, dtype
 
@@ -30,12 +33,23 @@ def _array(stream: IO[bytes]) -> np.ndarray:
 
 
 def read_npy(stream: IO[bytes], request: Request) -> Table:
+    with request.reading(".npy file"):
+        array = _checked_array(stream, request)
+        rest = stream.read(6)  # reaching the end also checks the sum of a compressed stream
+    if rest == npy.MAGIC_PREFIX:
+        request.note("Read the first of several arrays that were saved one after another.")
+    elif rest:
+        raise request.damaged(".npy file", "it is longer than its header says")
+    return stored_table(array, request)
+
+
+def _checked_array(stream: IO[bytes], request: Request) -> np.ndarray:
     shape, dtype = _header(stream)
     if not is_numeric(dtype):
         held = "pickled objects, which are never loaded" if dtype.hasobject else quoted(dtype)
         raise request.error(f"the array holds {held}. Save it as numbers: A.astype(float).")
     request.check_shape(matrix_shape(shape, dtype))
-    return stored_table(_array(stream), request)
+    return _array(stream)
 
 
 def read_npz(archive: zipfile.ZipFile, request: Request) -> Table:
@@ -47,7 +61,10 @@ def read_npz(archive: zipfile.ZipFile, request: Request) -> Table:
         key: matrix_shape(*header) for key, header in headers.items() if is_numeric(header[1])
     }
     wanted = request.options.variable
-    key = wanted if wanted in headers else request.choose(numeric) if numeric else keys[0]
+    if wanted in headers or len(keys) == 1 > len(numeric):
+        key = wanted if wanted in headers else keys[0]
+    else:
+        key = request.choose(numeric, others=[key for key in keys if key not in numeric])
     return read_npy(archive.open(f"{key}.npy"), request)
 
 
@@ -58,7 +75,7 @@ def _sparse(
 
     def part(key: str) -> np.ndarray:
         shape, dtype = headers[key]
-        if np.prod(shape, dtype=float) * dtype.itemsize > request.max_bytes / 4:
+        if np.prod(shape, dtype=float) * dtype.itemsize > request.max_bytes:
             raise request.too_large(f"the array {quoted(key)} passes")
         return _array(archive.open(f"{key}.npy"))
 
@@ -75,6 +92,7 @@ def _sparse(
         )
         return scatter((*shape, 1), rows, np.zeros_like(rows), data, request)
     m, n = shape
+    columns: np.ndarray
     if layout == "coo":
         rows, columns = part("coords") if "coords" in headers else (part("row"), part("col"))
     elif layout == "csc":
@@ -82,12 +100,12 @@ def _sparse(
     elif layout == "csr":
         rows, columns = expand_pointers(part("indptr"), m, len(data), request), part("indices")
     elif layout == "bsr":
-        block, i, j = np.indices(data.shape).reshape(3, -1)
+        block, i, j = (index.ravel() for index in np.indices(data.shape))
         _, height, width = data.shape
         rows = expand_pointers(part("indptr"), m // height, len(data), request)[block] * height + i
         columns, data = part("indices")[block] * width + j, data.ravel()
     elif layout == "dia":
-        diagonal, columns = np.indices(data.shape)
+        diagonal, columns = map(np.asarray, np.indices(data.shape))
         rows = columns - part("offsets")[diagonal]
         inside = (rows >= 0) & (rows < m) & (columns < n)
         rows, columns, data = rows[inside], columns[inside], data[inside]

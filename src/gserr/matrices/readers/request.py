@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -79,6 +81,17 @@ class Request:
             "Save or download it again."
         )
 
+    @contextmanager
+    def reading(self, kind: str) -> Iterator[None]:
+        """Blame the file for whatever a parser raises: libraries document no list of errors."""
+        try:
+            yield
+        except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in Rust is no Exception
+            cause = f"{error} is missing" if isinstance(error, KeyError) else error
+            raise self.damaged(kind, cause) from error
+
     def too_large(self, what: str) -> InputError:
         return self.error(
             f"{what} the limit of {self.options.max_entries} entries. Raise it with "
@@ -90,10 +103,16 @@ class Request:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def note_open_end(self) -> None:
+        self.note("The last line has no line end: if the file was cut, so was its last number.")
+
     @property
     def max_bytes(self) -> int:
-        """How far compressed data may expand: a matrix at the limit, with room for markup."""
-        return 64 * int(self.options.max_entries) + 2**20
+        """How far compressed binary data may expand: a complex matrix at the limit."""
+        return 16 * int(self.options.max_entries) + 2**22
+
+    def reserve(self, entries: int) -> None:
+        """Announce that so many entries will be read. `isolation` grants time and memory by it."""
 
     def check_shape(self, shape: Sequence[int]) -> None:
         """Refuse, before it is allocated, what is no matrix or is too large."""
@@ -104,12 +123,20 @@ class Request:
             raise self.error(f"the matrix is {size}: it has no entries.")
         if math.prod(map(int, shape)) > self.options.max_entries:
             raise self.too_large(f"a dense {size} matrix passes")
+        self.reserve(math.prod(map(int, shape)))
 
-    def choose(self, shapes: Mapping[str, Shape], kind: str = "variable") -> str:
-        """The name of the array to read, among the numeric ones that a file holds."""
-        if not shapes:
-            raise self.error("the file holds no numeric matrix.")
+    def choose(
+        self, shapes: Mapping[str, Shape], kind: str = "variable", others: Sequence[str] = ()
+    ) -> str:
+        """The name of the array to read. `others` names what else, not numeric, the file holds."""
         wanted = self.options.variable
+        if not shapes or wanted in others:
+            held = f", only {listed([quoted(name) for name in others])}" if others else ""
+            cause = f"{quoted(wanted)} is no" if wanted in others else "the file holds no"
+            raise self.error(
+                f"{cause} numeric matrix{'' if wanted in others else held}. "
+                "Save the matrix as a plain array of numbers."
+            )
         if wanted is not None:
             for name in (wanted, wanted.lstrip("/"), wanted.lstrip("/").replace("/", ".")):
                 if name in shapes:
@@ -117,12 +144,14 @@ class Request:
             raise self.error(str(unknown_name(kind, wanted, shapes)))
         arrays = [k for k, shape in shapes.items() if len(shape) <= 2 and math.prod(shape) > 1]
         matrices = [k for k in arrays if len(shapes[k]) == 2 and min(shapes[k]) > 1]
-        found = ["Problem.A"] if "Problem.A" in shapes else matrices or arrays or list(shapes)
+        found = matrices or arrays or list(shapes)
+        if "Problem.A" in shapes and all(name.startswith("Problem.") for name in matrices):
+            found = ["Problem.A"]  # a file of the SuiteSparse collection
         if len(found) > 1:
             sizes = [f"{quoted(k)} ({' x '.join(map(str, shapes[k])) or 1})" for k in found]
             raise self.error(f"several matrices: {listed(sizes)}. Choose one with --variable.")
-        if others := [quoted(name) for name in shapes if name != found[0]]:
-            self.note(f"Read {quoted(found[0])}, not {listed(others)}; --variable chooses.")
+        if rest := [quoted(name) for name in (*shapes, *others) if name != found[0]]:
+            self.note(f"Read {quoted(found[0])}, not {listed(rest)}; --variable chooses.")
         return found[0]
 
     def pick_columns(self, count: int, names: Names) -> list[int]:
@@ -130,6 +159,8 @@ class Request:
         wanted = self.options.columns
         if wanted is None:
             return list(range(count))
+        if isinstance(wanted, int):
+            wanted = [wanted]
         if isinstance(wanted, str):
             wanted = [wanted] if wanted in (names or ()) else wanted.split(",")
         picked = [j for item in wanted for j in self._positions(str(item).strip(), count, names)]
@@ -140,11 +171,16 @@ class Request:
     def _positions(self, item: str, count: int, names: Names) -> Sequence[int]:
         span = re.fullmatch(r"([0-9]{1,18})(?:\s*-\s*([0-9]{1,18}))?", item)
         if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= count:
+            if names and item in names and names.index(item) != int(span[1]) - 1:
+                self.note(f"--columns {item} counts from 1: it is not the column named {item}.")
             return range(int(span[1]) - 1, int(span[2] or span[1]))
         if names and names.count(item) > 1:
             raise self.error(f"several columns are named {quoted(item)}. Pick one by number.")
         if names and item in names:
             return [names.index(item)]
+        folded = [unicodedata.normalize("NFC", name).casefold() for name in (item, *(names or ()))]
+        if folded.count(folded[0]) == 2:
+            return [folded.index(folded[0], 1) - 1]
         if names and not span:
             raise self.error(str(unknown_name("column", item, names)))
         raise self.error(f"no column {quoted(item)}. --columns takes numbers from 1 to {count}.")

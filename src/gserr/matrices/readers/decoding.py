@@ -1,0 +1,96 @@
+"""From bytes to lines of text."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+from typing import IO
+
+from gserr.matrices.readers.request import Request, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def marked_encoding(head: bytes, request: Request) -> str | None:
+    """The encoding that the user names or that the start of the file gives away."""
+    if encoding := request.options.encoding:
+        try:
+            "0".encode(encoding)
+        except (LookupError, ValueError):
+            raise request.error(
+                f"unknown encoding {quoted(encoding)}. Give a name such as utf-8 or cp1252."
+            ) from None
+        return encoding
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def preview(head: bytes, request: Request) -> list[str]:
+    """The first lines, well enough decoded to tell the format. The last may be incomplete."""
+    text = head.decode(marked_encoding(head, request) or "utf-8", "replace")
+    if len(_CONTROL.findall(text)) > 1 + len(text) // 50:
+        raise request.error(
+            "this is neither text nor a known binary format. Save the matrix as .npy, .mat, "
+            "HDF5, Matrix Market, .xlsx or CSV."
+        )
+    return re.split(r"\r\n?|\n", text.lstrip("\ufeff"))
+
+
+def read_lines(stream: IO[bytes], head: bytes, request: Request) -> list[str]:
+    """Every line, without its end. The last is empty if the file ends with a line end."""
+    marked = marked_encoding(head, request)
+    try:
+        return _lines(stream, marked or "utf-8")
+    except UnicodeError:
+        if request.options.encoding or marked not in (None, "utf-8"):
+            raise request.error(
+                f"the text is not valid {marked}. Save it again, or name its --encoding."
+            ) from None
+    encoding = _code_page(stream)
+    request.note(f"The text is not UTF-8: read it as {encoding}; --encoding names another.")
+    return _lines(stream, encoding, "replace")
+
+
+def _lines(stream: IO[bytes], encoding: str, errors: str = "strict") -> list[str]:
+    stream.seek(0)
+    if errors != "strict" and stream.read(3) != codecs.BOM_UTF8:
+        stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding, errors)
+    lines = [""]
+    try:
+        while piece := text.read(2**20):
+            lines[-1:] = (lines[-1] + piece + text.readline()).split("\n")
+    finally:
+        text.detach()
+    lines[0] = lines[0].lstrip("\ufeff")
+    lines[-1] = lines[-1].rstrip("\x1a")  # the end-of-file mark of DOS
+    return lines
+
+
+def _code_page(stream: IO[bytes]) -> str:
+    stream.seek(0)
+    foreign = b""
+    while len(foreign) < 2**16 and (piece := stream.read(2**20)):
+        foreign += b"\n".join(line for line in piece.splitlines() if not line.isascii())
+    # A few accents or dashes among ASCII are too little for statistics, and mostly Western.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", foreign):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1252", "cp1251", "cp1250", "cp932", "gb18030", "cp949", "cp950", "cp1253"]
+    pages += ["cp1255", "cp1256", "cp874", "koi8_r", "mac_roman"]
+    best = from_bytes(foreign, cp_isolation=pages).best()
+    return best.encoding if best else "cp1252"

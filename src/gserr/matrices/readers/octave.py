@@ -1,0 +1,140 @@
+"""Octave's text format, which its `save` writes by default, whatever the file is called."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from gserr.matrices.readers.assembly import scatter
+from gserr.matrices.readers.numerals import load_plain, parse_at, to_array
+from gserr.matrices.readers.request import Request, Shape, Table, quoted
+
+_KIND = "Octave file"
+_KEYWORD = re.compile(r"[#%] (\w+): (.*?)\s*")
+
+
+@dataclass
+class _Variable:
+    keywords: dict[str, str]
+    body: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        return self.keywords["type"].removeprefix("global ")
+
+
+def matches(lines: list[str]) -> bool:
+    return bool(
+        re.search(
+            r"^[#%] name: .*\n[#%] type: .*(matrix|scalar|struct|cell|string|range|bool)",
+            "\n".join(lines),
+            re.M,
+        )
+    )
+
+
+def read_octave(lines: list[str], request: Request) -> Table:
+    with request.reading(_KIND):
+        variables = dict(_named(_split(lines)))
+        shapes = {k: shape for k, v in variables.items() if (shape := _shape(v)) is not None}
+        name = request.choose(shapes, others=[name for name in variables if name not in shapes])
+        request.check_shape(shapes[name])
+        if lines[-1].strip() and variables[name].body[-1][0] == len(lines):
+            request.note_open_end()
+        return request.table(_values(variables[name], shapes[name], request))
+
+
+def _split(lines: list[str]) -> Iterator[_Variable]:
+    variable, in_string = None, False
+    for number, line in enumerate(lines, 1):
+        keyword = None if in_string else _KEYWORD.fullmatch(line)
+        in_string = False
+        if keyword and keyword[1] == "name":
+            if variable:
+                yield variable
+            variable = _Variable({"name": keyword[2]})
+        elif variable and keyword:
+            variable.keywords[keyword[1]] = keyword[2]
+            in_string = keyword[1] == "length" and "string" in variable.kind
+        elif variable and line.strip() and line[0] not in "#%`":
+            variable.body.append((number, line))
+    if variable:
+        yield variable
+
+
+def _named(
+    variables: Iterator[_Variable], owner: str = "", count: float = math.inf
+) -> Iterator[tuple[str, _Variable]]:
+    """The next `count` variables. The members of a struct or a cell array follow it in the file."""
+    taken = 0
+    while taken < count and (variable := next(variables, None)):
+        taken += 1
+        name = variable.keywords["name"]
+        name = f"{owner}{{{taken}}}" if name == "<cell-element>" else f"{owner}.{name}".lstrip(".")
+        if variable.kind == "cell":
+            yield from _named(variables, name, math.prod(_dimensions(variable)))
+        elif "length" in variable.keywords and "string" not in variable.kind:
+            yield from _named(variables, name, int(variable.keywords["length"]))
+        else:
+            yield name, variable
+    if taken < count < math.inf:
+        raise ValueError(f"{quoted(owner)} lacks members")
+
+
+def _dimensions(variable: _Variable) -> Shape:
+    if "ndims" in variable.keywords:
+        return tuple(map(int, variable.body[0][1].split()))
+    if "size" in variable.keywords:
+        return (int(variable.keywords["size"]),) * 2
+    return int(variable.keywords["rows"]), int(variable.keywords["columns"])
+
+
+def _shape(variable: _Variable) -> Shape | None:
+    if variable.kind.endswith(("scalar", "bool")):
+        return (1, 1)
+    return _dimensions(variable) if variable.kind.endswith("matrix") else None
+
+
+def _numbers(body: list[tuple[int, str]], shape: Shape, request: Request) -> np.ndarray:
+    """These lines as an array that must have this shape."""
+    if len(body) != shape[0]:
+        raise request.damaged(_KIND, f"{len(body)} lines of numbers where {shape[0]} are promised")
+    if body and not request.exact:
+        plain = load_plain([text for _, text in body], None)
+        if plain is not None and plain.shape == shape:
+            return plain
+    numbers = []
+    for line, text in body:
+        cells = text.split()
+        if len(cells) != shape[1]:
+            raise request.error(
+                f"{len(cells)} numbers where {shape[1]} are promised. Save the file again.", line
+            )
+        numbers += [parse_at(cell, request, line, j) for j, cell in enumerate(cells, 1)]
+    return to_array(numbers, request.exact).reshape(shape)
+
+
+def _indices(body: list[tuple[int, str]], column: int) -> np.ndarray:
+    return np.array([int(text.split()[column]) for _, text in body], np.int64) - 1
+
+
+def _values(variable: _Variable, shape: Shape, request: Request) -> np.ndarray:
+    kind, body = variable.kind, variable.body
+    if "sparse" in kind:
+        entries = _numbers(body, (int(variable.keywords["nnz"]), 3), request)[:, 2]
+        return scatter(shape, _indices(body, 0), _indices(body, 1), entries, request)
+    k = np.arange(min(shape))
+    if "diagonal" in kind:
+        return scatter(shape, k, k, _numbers(body, (len(k), 1), request)[:, 0], request)
+    if "permutation" in kind:
+        ones = np.full(len(k), Fraction(1) if request.exact else 1.0)
+        matrix = scatter(shape, _indices(body, 0), k, ones, request)
+        return matrix if variable.keywords["orient"] == "c" else matrix.T
+    if "ndims" in variable.keywords:
+        return _numbers(body[1:], (math.prod(shape), 1), request).reshape(shape, order="F")
+    return _numbers(body, shape, request)
