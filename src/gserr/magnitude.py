@@ -8,8 +8,16 @@ from __future__ import annotations
 
 import math
 import sys
-from decimal import Decimal
-from typing import Any, TypeAlias
+from decimal import (
+    MAX_EMAX,
+    MIN_EMIN,
+    ROUND_CEILING,
+    ROUND_FLOOR,
+    ROUND_HALF_EVEN,
+    Context,
+    Decimal,
+)
+from typing import Any, Literal, TypeAlias
 
 import mpmath
 
@@ -47,3 +55,17 @@ def decimal(x: Magnitude) -> Decimal:
     """x in decimal, with the 17 digits that identify it."""
     x = plain(x)
     return Decimal(repr(x) if isinstance(x, float) else _context.nstr(magnitude(x), 17))
+
+
+def short(
+    x: Magnitude, rounding: Literal["nearest", "up", "down"] = "nearest", digits: int = 2
+) -> str:
+    """A few digits of x, such as 5.4e-16, 0.093 or 2700. Upper bounds are rounded "up"."""
+    value = decimal(x)
+    if not value.is_finite() or not value:
+        return f"{float(value):g}"
+    mode = {"nearest": ROUND_HALF_EVEN, "up": ROUND_CEILING, "down": ROUND_FLOOR}[rounding]
+    value = Context(digits, mode, MIN_EMIN, MAX_EMAX, traps=[]).plus(value)
+    if -3 <= value.adjusted() < 5:
+        return f"{value:.{max(digits - 1 - value.adjusted(), 0)}f}"
+    return f"{value:.{digits - 1}e}".replace("e+", "e")

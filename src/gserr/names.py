@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
 from numbers import Integral
 from typing import Any
 
@@ -76,3 +77,16 @@ def counting_number(value: object, what: str) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
         raise InputError(f"{what} must be a whole number of at least 1, not {value!r}.")
     return int(value)
+
+
+def listed_columns(columns: Sequence[int], names: Sequence[str] | None = None) -> str:
+    """Such as 'columns 3, 7-9' or 'column 2 ("age")', for columns in order that count from 1."""
+    if names:
+        items = [f'{j} ("{names[j - 1]}")' for j in columns]
+    else:
+        runs = [
+            [j for _, j in run] for _, run in groupby(enumerate(columns), lambda x: x[1] - x[0])
+        ]
+        items = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    more = ", ..." if len(items) > 12 else ""
+    return f"column{'s' * (len(columns) > 1)} {', '.join(items[:12])}{more}"

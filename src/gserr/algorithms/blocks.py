@@ -64,3 +64,25 @@ def store(step: Step, Q: Matrix, R: Matrix, J: slice) -> None:
     """Write a finished block into columns J of Q and R."""
     Q[:, J], R[J, J], R[: J.start, J] = step
     require_finite(R[: J.stop, J])
+
+
+def require_tall(shape: tuple[int, ...], what: str = "A") -> None:
+    """Refuse a matrix that has no thin QR factorization."""
+    m, n = shape
+    if not (m and n):
+        raise InputError(f"{what} is {m} x {n}: it has no entries.")
+    if m < n:
+        raise InputError(
+            f"{what} is {m} x {n}, and {n} columns of length {m} cannot be orthogonal. "
+            "If the vectors are its rows, use --transpose (in Python, A.T)."
+        )
+
+
+def require_room(basis: tuple[int, ...], block: tuple[int, ...]) -> None:
+    """Refuse a block B that cannot be added to a basis U, given their shapes."""
+    (rows, t), (m, p) = basis, block
+    require_tall(block, "B")
+    if rows != m:
+        raise InputError(f"U has {rows} rows, but B has {m}.")
+    if t + p > m:
+        raise InputError(f"the {t} columns of U leave no room for {p} more in dimension {m}.")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from gserr.arithmetic import Arithmetic, Matrix
+from gserr.results import Repair
 
 LocalQR = Callable[[Matrix, Arithmetic], tuple[Matrix, Matrix]]
 
@@ -25,15 +25,6 @@ class LocalQRs(NamedTuple):
     first_block: LocalQR
     first_pass: LocalQR
     second_pass: LocalQR
-
-
-@dataclass(frozen=True)
-class Repair:
-    """What `bcgs2_safe` did to a block that missed (3.6). Blocks and columns count from 1."""
-
-    block: int
-    action: str
-    replaced_columns: tuple[int, ...] = ()
 
 
 class Observer:

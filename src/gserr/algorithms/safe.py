@@ -11,10 +11,11 @@ from scipy.linalg import svdvals
 from gserr.algorithms.blocks import columns_of
 from gserr.algorithms.local_qr import factor, householder
 from gserr.algorithms.paper import block_by_block, block_cgs_step, combine
-from gserr.algorithms.parts import LocalQRs, Observer, Repair, Step
+from gserr.algorithms.parts import LocalQRs, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.scalars import to_double
 from gserr.errors import BreakdownError
+from gserr.results import Repair
 
 _MOST_PASSES = 5  # on one column
 _MOST_DRAWS = 8  # of a random replacement

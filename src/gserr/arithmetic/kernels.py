@@ -39,15 +39,16 @@ def householder(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
         if (v[1:] != 0).any():
             v[:1] = fl.add(v[:1], sign)  # the sum that cannot cancel
             reflectors.append((j, v))
-            B[j:, rest] = _reflect(v, B[j:, rest], fl)
+            B[j:, rest] = reflect(v, B[j:, rest], fl)
             sign = fl.negative(sign)
         Q[J, J], R[J, rest] = sign, fl.multiply(fl.conjugate(sign), B[J, rest])
     for j, v in reversed(reflectors):
-        Q[j:, j:] = _reflect(v, Q[j:, j:], fl)
+        Q[j:, j:] = reflect(v, Q[j:, j:], fl)
     return Q, R
 
 
-def _reflect(v: Matrix, X: Matrix, fl: Arithmetic) -> Matrix:
+def reflect(v: Matrix, X: Matrix, fl: Arithmetic) -> Matrix:
+    """(I - 2 v v' / v'v) X."""
     products = fl.adjoint_product(v, np.hstack([v, X]))
     half_square = fl.scale(fl.real(products[:, :1]), -1)
     return fl.subtract(X, fl.multiply(v, fl.divide(products[:, 1:], half_square)))

@@ -28,6 +28,11 @@ def _exponents(X: Matrix) -> Exponents:
         return np.array([gmpy2.get_exp(x) if x else ZERO_EXPONENT for x in norms], np.int64)
 
 
+def estimated_seconds(m: int, n: int, bits: int) -> float:
+    """Roughly, for an accelerated QR factorization: 2 m n^2 multiplications and additions."""
+    return 2 * m * n * (n + 10) * 1.5e-7 * (1 + (bits / 900) ** 1.6)
+
+
 class Multiprecision(Arithmetic):
     """The accelerated path: entries are gmpy2's numbers inside a run, and mpmath's outside."""
 

@@ -1,0 +1,121 @@
+"""One factorization: its options resolved, and its run kept clear of overflow and underflow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from gserr import arithmetic as arithmetics
+from gserr.algorithms.blocks import (
+    checked_blocks,
+    columns_of,
+    partition,
+    require_finite,
+    require_pivots,
+)
+from gserr.algorithms.catalogue import Method
+from gserr.algorithms.parts import NOBODY, Observer
+from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.errors import BreakdownError, InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to factor, as the user said it. The fields are those of `gserr.qr`."""
+
+    block_size: int | None = None
+    blocks: Sequence[int] | None = None
+    method: MethodLike = "bcgs2"
+    local_qr: LocalQRLike = "householder"
+    arithmetic: str | Arithmetic | None = None
+    gram_arithmetic: str | Arithmetic | None = None
+
+    def plan(self, m: int, n: int, fl: Arithmetic) -> Plan:
+        """Resolve the options for an m x n matrix."""
+        method, roles = find_method(self.method), find_local_qr(self.local_qr)
+        if self.blocks is None:
+            blocks = partition(
+                n, fl.block_size(m, n) if self.block_size is None else self.block_size
+            )
+        elif self.block_size is None:
+            blocks = checked_blocks(n, self.blocks)
+        else:
+            raise InputError("give the block size or the blocks, not both.")
+        if method.works_by != "blocks":
+            blocks = partition(n, 1 if method.works_by == "columns" else n)
+            roles = find_local_qr("householder")
+        elif method.householder_first:
+            roles = replace(roles, first_block=find_method("householder"))
+        gram = None if self.gram_arithmetic is None else arithmetics.get(self.gram_arithmetic)
+        return Plan(m, blocks, method, roles, fl, gram)
+
+
+@dataclass(frozen=True)
+class Plan:
+    m: int
+    blocks: tuple[int, ...]
+    method: Method
+    roles: Roles
+    fl: Arithmetic
+    gram: Arithmetic | None = None
+
+    def start(self, *, keep_inputs: bool = False) -> Arithmetic:
+        """The arithmetic for one run. An observer that looks at B or Y needs `keep_inputs`."""
+        foreign = any(method.foreign for method in (self.method, *self.roles.methods))
+        return self.fl.for_run(overwrite=not (keep_inputs or foreign), gram=self.gram)
+
+    def syncs(self, fl: Arithmetic) -> int | None:
+        """Those of a finished run, unless its method went round the arithmetic."""
+        return None if self.method.syncs == "unknown" else fl.syncs
+
+    def run(self, A: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> tuple[Matrix, Matrix]:
+        """Factor A, which is in the numbers of `fl`, as are Q and R."""
+        with self._placed():
+            shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
+            A = fl.scale(A, -shifts) if shifts.any() else A
+            Q, R = self.method.algorithm(A, self.blocks, self.roles.functions, fl, observer)
+            R = fl.scale(R, shifts) if shifts.any() else R
+            (require_finite if self.method.repairs else require_pivots)(R)
+            if not self.method.is_bcgs2:  # a triangular solve can overflow and leave R finite
+                fl.reduce_rows(require_finite, lambda *_: None, Q)
+        return Q, R
+
+    @contextmanager
+    def _placed(self) -> Iterator[None]:
+        """Name the block of a breakdown that knows its column."""
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        except BreakdownError as error:
+            if error.block or not error.column:
+                raise
+            block = 1 + sum(end < error.column for end in accumulate(self.blocks))
+            raise BreakdownError(error.cause, error.column, block) from None
+
+
+def range_shifts(
+    A: Matrix, blocks: Sequence[int], fl: Arithmetic, *, allow_zero: bool = False
+) -> Exponents:
+    """For each column, the power of two that takes its block to the middle of the range.
+
+    Dividing by it changes no digit of Q or R, and keeps Gram matrices from overflowing.
+    """
+    exponents = fl.exponents(A)
+    zero = exponents == ZERO_EXPONENT
+    if zero.any() and not allow_zero:
+        raise BreakdownError("the column is zero", column=int(zero.argmax()) + 1)
+    shifts = np.zeros_like(exponents)
+    emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
+    if emax is None or abs(exponents[~zero]).max(initial=0) <= emax // 8:
+        return shifts
+    for J in columns_of(blocks):
+        if (block := exponents[J][~zero[J]]).size:
+            # Where the block spans more than the range, its largest column must still fit.
+            shifts[J] = max((block.min() + block.max()) // 2, block.max() - emax + 2)
+    return shifts

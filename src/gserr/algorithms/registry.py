@@ -1,0 +1,121 @@
+"""Methods and local QRs by name, users' own among them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gserr.algorithms.catalogue import BUILT_IN, Method
+from gserr.algorithms.foreign import Foreign
+from gserr.algorithms.local_qr import householder
+from gserr.algorithms.parts import NOBODY, LocalQR, LocalQRs
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.errors import BreakdownError, InputError, unknown_name
+from gserr.names import split_name
+
+MethodLike: TypeAlias = str | Callable[..., Any]
+LocalQRLike: TypeAlias = MethodLike | Mapping[str, MethodLike]
+
+METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN}
+
+_BUILT_IN_NAMES = {name: m.name for m in BUILT_IN for name in (m.name, *m.aliases)}
+
+
+def register_method(name: str, function: Callable[..., Any], summary: str = "") -> None:
+    """Make `function(A) -> (Q, R)` a method for `qr`, `compare` and experiments.
+
+    It also receives `blocks`, `local_qr` and the arithmetic `fl`, if it has parameters of those
+    names. Without `blocks` and `local_qr`, it can serve as a local QR as well.
+    """
+    if not (isinstance(name, str) and re.fullmatch(r"[a-z][a-z0-9_]*", name)):
+        raise InputError(f"a method's name has lower-case letters, digits and _, unlike {name!r}.")
+    if name in _BUILT_IN_NAMES:
+        raise InputError(f'"{name}" is a built-in method. Choose another name.')
+    if not callable(function):
+        raise InputError(f'"{name}": a method is a function, not {type(function).__name__}.')
+    METHODS[name] = _from_function(function, name, summary)
+
+
+def _from_function(function: Callable[..., Any], name: str, summary: str = "") -> Method:
+    foreign = Foreign(function, name)
+    whole = not foreign.takes & {"blocks", "local_qr"}
+    return Method(
+        name,
+        summary or "a user's function",
+        foreign.as_method,
+        syncs="counted" if "fl" in foreign.takes else "unknown",
+        loss="unknown",
+        works_by="whole" if whole else "blocks",
+        kernel=foreign.as_local_qr if whole else None,
+        foreign=True,
+    )
+
+
+def find_method(method: MethodLike, kind: str = "method") -> Method:
+    """The entry for a name, one of BlockStab's identifiers, or a function."""
+    if callable(method):
+        return _from_function(method, getattr(method, "__name__", type(method).__name__))
+    name = str(method).strip().lower()
+    if (name := _BUILT_IN_NAMES.get(name, name)) not in METHODS:
+        usable = (m for m in METHODS.values() if kind == "method" or m.works_by != "blocks")
+        raise unknown_name(kind, method, (m.name for m in usable))
+    return METHODS[name]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The method that serves as local QR in each role."""
+
+    first_block: Method
+    first_pass: Method
+    second_pass: Method
+
+    def __str__(self) -> str:
+        main = self.first_pass.name
+        others = [f"{role}={m.name}" for role, m in vars(self).items() if m.name != main]
+        return f"{main}:{','.join(others)}" if others else main
+
+    @property
+    def methods(self) -> list[Method]:
+        return list(vars(self).values())
+
+    @property
+    def trusted(self) -> bool:
+        """Whether all are meant to meet (1.4) and (1.5) on any block."""
+        return all(method.stable or method.guarded for method in self.methods)
+
+    @property
+    def functions(self) -> LocalQRs:
+        return LocalQRs(*map(_as_local_qr, self.methods))
+
+
+def find_local_qr(local_qr: LocalQRLike) -> Roles:
+    """From a name, a function, `NAME:role=NAME,...`, or a mapping from roles to those."""
+    main: MethodLike = "householder"
+    special: Mapping[str, MethodLike] = {}
+    if isinstance(local_qr, Mapping):
+        special = local_qr
+    elif callable(local_qr):
+        main = local_qr
+    else:
+        main, special = split_name(str(local_qr))
+    for role in special.keys() - LocalQRs._fields:
+        raise unknown_name("role of a local QR", role, LocalQRs._fields)
+    roles = Roles(*(find_method(special.get(role, main), "local QR") for role in LocalQRs._fields))
+    for method in (find_method(main, "local QR"), *roles.methods):
+        if method.works_by == "blocks":
+            raise InputError(f'"{method.name}" is a block method, so it cannot be the local QR.')
+    return roles
+
+
+def _as_local_qr(method: Method) -> LocalQR:
+    def local_qr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+        normalization = LocalQRs(householder, householder, householder)
+        try:
+            return method.algorithm(B, [1] * B.shape[1], normalization, fl, NOBODY)
+        except BreakdownError as error:  # its "blocks" are the columns of this one
+            raise BreakdownError(error.cause, error.column or error.block) from None
+
+    return method.kernel or local_qr

@@ -1,0 +1,99 @@
+"""Whatever Python object a user calls a matrix, as a checked two-dimensional array."""
+
+from __future__ import annotations
+
+import sys
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+from gserr.arithmetic import scalars
+from gserr.errors import InputError
+from gserr.exact import ComplexFraction
+
+MAX_ENTRIES = 2**28
+
+_GUARD_BITS = 64  # so that rounding an evaluated sqrt(2) again gives the nearest number
+
+
+def as_matrix(
+    data: Any, what: str = "A", bits: int = 53, max_entries: int = MAX_ENTRIES
+) -> NDArray[Any]:
+    """Finite numbers, of their own type and not yet rounded. A vector is one column.
+
+    May return `data` itself. Irrational sympy entries are evaluated to well over `bits` bits.
+    """
+    X = _as_array(data, what, max_entries)
+    if X.ndim == 1:
+        X = X[:, None]
+    if X.ndim != 2:
+        found = f"has {X.ndim} dimensions" if X.ndim else f"is a {type(data).__name__}"
+        raise InputError(f"{what} must be a matrix, but it {found}.")
+    if X.dtype.kind == "V" and np.can_cast(X.dtype, np.float32):  # bfloat16 and its kin
+        X = X.astype(np.float32)
+    if X.dtype.kind not in "biufc":
+        return _checked_objects(X if X.dtype == object else _as_objects(data, X), what, bits)
+    with np.errstate(all="ignore"):
+        if X.dtype.kind in "fc" and not np.isfinite(X.sum()):  # a sum needs no temporary
+            for i, j in np.argwhere(~np.isfinite(X))[:1]:
+                raise _bad_entry(what, i, j, f"{X[i, j]} is not a finite number")
+    return X if X.dtype.isnative else X.astype(X.dtype.newbyteorder("="))
+
+
+def _as_array(data: Any, what: str, max_entries: int) -> NDArray[Any]:
+    if hasattr(data, "toarray"):  # SciPy's sparse types
+        if np.prod(data.shape, dtype=object) > max_entries:
+            size = " x ".join(map(str, data.shape))
+            raise InputError(
+                f"{what}: a dense {size} matrix passes the limit of {max_entries} entries. "
+                "To go ahead, pass its toarray()."
+            )
+        return np.asarray(data.toarray())
+    if isinstance(data, np.ma.MaskedArray):
+        return np.array(data.tolist(), dtype=object) if np.ma.is_masked(data) else data.data
+    if type(data).__module__.partition(".")[0] in ("mpmath", "sympy") and hasattr(data, "rows"):
+        return np.array(data.tolist(), dtype=object).reshape(data.rows, data.cols)
+    try:
+        return np.asarray(data)
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length.") from None
+
+
+def _as_objects(data: Any, X: NDArray[Any]) -> NDArray[Any]:
+    """The entries as they were given: one text among them has made NumPy turn all into text."""
+    return np.array(data if isinstance(data, list | tuple) else X, dtype=object).reshape(X.shape)
+
+
+def _bad_entry(what: str, i: int, j: int, cause: str) -> InputError:
+    return InputError(f"{what}, row {i + 1}, column {j + 1}: {cause}. Mend it or remove the row.")
+
+
+def _checked_objects(X: NDArray[Any], what: str, bits: int) -> NDArray[Any]:
+    sympy, checked = sys.modules.get("sympy"), np.empty(X.shape, object)
+    for (i, j), x in np.ndenumerate(X):
+        try:
+            checked[i, j] = _from_sympy(x, bits) if sympy and isinstance(x, sympy.Basic) else x
+            parts = scalars.exact_parts(checked[i, j])
+        except (TypeError, AttributeError):
+            raise _bad_entry(what, i, j, f"{repr(x)[:40]} is not a number") from None
+        if not all(isinstance(part, int) or gmpy2.is_finite(part) for part in parts):
+            raise _bad_entry(what, i, j, f"{x} is not a finite number")
+    return checked
+
+
+def _from_sympy(x: Any, bits: int) -> Any:
+    if x.is_Float:  # sympy's 15 digits are a double; more digits are multiprecision data
+        value = mpmath.mp.make_mpf(x._mpf_)
+        return float(value) if x._prec <= 53 and float(value) == value else value
+    if not (x.is_number and x.is_finite):
+        raise TypeError
+    digits = mpmath.libmp.prec_to_dps(bits + _GUARD_BITS)
+    real, imag = (
+        Fraction(part.p, part.q) if part.is_Rational else scalars.to_fractions(part.n(digits))[0]
+        for part in x.as_real_imag()
+    )
+    return ComplexFraction(real, imag) if imag else real

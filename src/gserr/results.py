@@ -1,0 +1,265 @@
+"""What `qr`, `measure`, `check` and `compare` return. Blocks and columns count from 1.
+
+Numbers are floats, or `mpmath.mpf` where they lie outside the range of a double.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from gserr.magnitude import Magnitude, decimal, plain, ratio
+
+if TYPE_CHECKING:
+    from gserr.reports.document import Document
+
+SCHEMA_VERSION = 1
+
+Verdict = Literal["breakdown", "vacuous", "not_guaranteed", "violated", "guaranteed"]
+
+
+def to_json(value: Any) -> Any:
+    """Strict JSON: null for what is infinite, a decimal string for what no double can hold."""
+    if is_dataclass(value):
+        return {f.name.rstrip("_"): to_json(getattr(value, f.name)) for f in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: to_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    if value is None or isinstance(value, str | int):
+        return value
+    number = plain(value)
+    if isinstance(number, float):
+        return number if math.isfinite(number) else None
+    return f"{decimal(number):e}"
+
+
+class _Shown:
+    """A result that prints as text, and displays as tables in a notebook."""
+
+    def _document(self) -> Document:
+        from gserr.reports.views import describe  # the layer above, needed only to display
+
+        return describe(self)
+
+    def __repr__(self) -> str:
+        return self._document().text()
+
+    def _repr_html_(self) -> str:
+        return self._document().html()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command line prints with --json."""
+        return {"schema_version": SCHEMA_VERSION, **to_json(self)}
+
+
+@dataclass(frozen=True)
+class Repair:
+    """What `bcgs2_safe` did to a block that missed (3.6)."""
+
+    block: int
+    action: str
+    replaced_columns: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Factorization:
+    """A = Q R. Unpacks to Q and R."""
+
+    Q: Any
+    R: Any
+    blocks: tuple[int, ...]
+    arithmetic: str
+    syncs: int | None  # None for a user's function that does not work through the arithmetic
+    repairs: tuple[Repair, ...] = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.Q, self.R))
+
+    def __getitem__(self, index: int) -> Any:
+        return (self.Q, self.R)[index]
+
+    def __len__(self) -> int:
+        return 2
+
+
+@dataclass(frozen=True, repr=False)
+class Errors(_Shown):
+    """The true errors of stored factors, in the 2-norm."""
+
+    orthogonality: Magnitude  # ||I - Q'Q||
+    residual: Magnitude  # ||A - QR|| / ||A||
+    cholesky_residual: Magnitude  # ||A'A - R'R|| / ||A||^2
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """An error beside its bound. Either is None where there is none."""
+
+    observed: Magnitude | None
+    bound: Magnitude | None
+
+    @property
+    def exceeded(self) -> bool:
+        return None not in (self.observed, self.bound) and bool(self.observed > self.bound)  # type: ignore[operator]
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """lhs <= rhs. All three fields are None where it was not evaluated."""
+
+    lhs: Magnitude | None = None
+    rhs: Magnitude | None = None
+    holds: bool | None = None
+
+    @property
+    def margin(self) -> Magnitude | None:
+        """rhs / lhs, which is at least 1 where the inequality holds."""
+        if self.lhs is None:
+            return None
+        return plain(ratio(self.rhs, self.lhs)) if self.lhs else math.inf
+
+
+@dataclass(frozen=True)
+class StepReport:
+    """The assumptions at step k, in their forms (3.30) and (3.31)."""
+
+    k: int
+    first_column: int
+    width: int
+    gamma: float
+    assumption_3_3: Inequality  # u f_sing ||A_k|| ||R_kk^-1|| <= gamma_k
+    assumption_3_6: Inequality  # ||R_2^-1|| <= sqrt(1 + gamma_k^2)
+    recurrence_3_26: Inequality = Inequality()  # squared norms of residuals
+
+    @property
+    def holds(self) -> bool:
+        """Whether the step meets either assumption."""
+        return bool(self.assumption_3_3.holds or self.assumption_3_6.holds)
+
+
+@dataclass(frozen=True)
+class Leading:
+    """The errors of the first k blocks, beside the bounds of Theorems 3.3 and 3.4."""
+
+    k: int
+    columns: int
+    orthogonality: Bounded
+    residual: Bounded
+
+
+@dataclass(frozen=True)
+class Kappa:
+    """The 2-norm condition number of A, as it is and with columns of unit length."""
+
+    plain: Magnitude | None = None
+    scaled: Magnitude | None = None
+    resolved: bool = False  # if not, rounding errors hide how much larger they are
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """One inequality of the proof, on one pass (1 or 2) or on the whole step (None)."""
+
+    k: int
+    pass_: int | None
+    equation: str
+    observed: Magnitude
+    bound: Magnitude
+    holds: bool
+    hypotheses_met: bool
+
+
+@dataclass(frozen=True)
+class Slack:
+    """One link from an observed error to its bound. The factors of an error multiply to the gap."""
+
+    error: Literal["orthogonality", "residual"]
+    equation: str
+    description: str
+    factor: Magnitude
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """One change that should be enough. It is an estimate until it has been run."""
+
+    change: str
+    value: Any
+    text: str
+    status: Literal["estimate", "confirmed", "refuted"] = "estimate"
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What would be enough. Each suggestion stands alone."""
+
+    arithmetic: str | None  # None if no precision can help
+    bits: int | None  # that (3.3) calls for
+    suggestions: tuple[Suggestion, ...]
+    remark: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Report(_Shown):
+    """What the theorems promise for one run, and what it gave."""
+
+    source: str | None
+    m: int
+    n: int
+    blocks: tuple[int, ...]
+    method: str
+    local_qr: str
+    arithmetic: str
+    gram_arithmetic: str | None
+    unit_roundoff: Magnitude
+    machine_unit: Magnitude  # the u in the bounds: 2 sqrt(2) times the above for complex data
+    d1: float
+    verdict: Verdict
+    reason: str
+    orthogonality: Bounded
+    residual: Bounded
+    kappa: Kappa = Kappa()
+    dependent_columns: tuple[int, ...] = ()
+    column_names: tuple[str, ...] | None = None
+    steps: tuple[StepReport, ...] = ()
+    leading: tuple[Leading, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+    notes: tuple[str, ...] = ()
+    lemmas: tuple[Lemma, ...] = ()
+    d1_needed: float | None = None  # by (2.8) and (2.9), with lemmas and p > 1
+    slack: tuple[Slack, ...] = ()
+    advice: Advice | None = None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method on one matrix: its errors, or else its breakdown."""
+
+    method: str
+    local_qr: str | None  # None for a method that has none
+    blocks: tuple[int, ...]
+    orthogonality: Magnitude | None = None
+    residual: Magnitude | None = None
+    cholesky_residual: Magnitude | None = None
+    syncs: int | None = None
+    seconds: float | None = None
+    breakdown: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(_Shown):
+    """Methods side by side. Iterating gives a `Trial` for each."""
+
+    source: str | None
+    m: int
+    n: int
+    arithmetic: str
+    unit_roundoff: Magnitude
+    kappa: Kappa
+    trials: tuple[Trial, ...] = ()
+
+    def __iter__(self) -> Iterator[Trial]:
+        return iter(self.trials)
