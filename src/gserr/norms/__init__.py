@@ -1,0 +1,1 @@
+"""Norms of errors, measured free of the measurement's own rounding."""

@@ -1,0 +1,131 @@
+"""Products of doubles to about 75 bits, on BLAS, by Ozaki's error-free splitting.
+
+Each factor is cut into a short head and a tail. The heads lie on a grid so coarse that BLAS
+multiplies them without error in any order of summation, and the products with tails are so small
+that their rounding does not matter.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gserr.arithmetic import floats
+from gserr.arithmetic.blas import FLOAT64, routine
+from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.norms.scaled import Doubles, Scaled, shifted, upper_gram
+
+_SLAB_ENTRIES = 2**17  # a slab and its pieces stay in cache
+_MOST_ROWS = 2048  # the tails of a column grow with the square root of its length
+
+# The grid lies this far below the norm of a row or column. By Cauchy-Schwarz, every partial sum
+# of an inner product of heads then stays under 2^53 units of the two grids.
+_HEAD_BITS = 26
+
+
+def slabs(X: Any) -> Iterator[slice]:
+    """The rows of X, a few at a time."""
+    m, n = X.shape
+    rows = min(_MOST_ROWS, max(_SLAB_ENTRIES // max(n, 1), 2 * n))
+    return (slice(low, low + rows) for low in range(0, max(m, 1), rows))
+
+
+def _split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
+    """Multiples of 2^grid, and the rest, which takes the place of X."""
+    with np.errstate(under="ignore"):
+        pivot = np.ldexp(1.5, np.maximum(grid + 52, -2000).astype(np.int32))
+    pivot = pivot * (1 + 1j) if X.dtype.kind == "c" else pivot
+    head = X + pivot
+    head -= pivot
+    X -= head
+    return head, X
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The unevaluated sum (high + low) 2^exponent."""
+
+    high: Doubles
+    low: Doubles
+    exponent: int = 0
+
+    @classmethod
+    def of(cls, X: Doubles) -> Pair:
+        exponent = int(floats.column_exponents(X).max(initial=ZERO_EXPONENT))
+        high = shifted(X, -exponent)
+        return cls(high, np.zeros_like(high), exponent)
+
+    def _at(self, exponent: int) -> tuple[Doubles, Doubles]:
+        if shift := self.exponent - exponent:
+            return shifted(self.high, shift), shifted(self.low, shift)
+        return self.high, self.low
+
+    def __add__(self, other: Pair) -> Pair:
+        exponent = max(self.exponent, other.exponent)
+        (x, x_low), (y, y_low) = self._at(exponent), other._at(exponent)
+        total = x + y
+        y_taken = total - x
+        lost = (x - (total - y_taken)) + (y - y_taken)  # Knuth's two-sum
+        return Pair(total, lost + x_low + y_low, exponent)
+
+    def __sub__(self, other: Pair) -> Pair:
+        return self + Pair(-other.high, -other.low, other.exponent)
+
+    def rounded(self) -> Scaled:
+        return Scaled.of(self.high + self.low, self.exponent)
+
+
+def inner(X: Doubles, Y: Doubles | None = None) -> Pair:
+    """X'Y, or X'X, for a slab."""
+    X_head, X_tail, x = _split_columns(X)
+    if Y is None:
+        high = upper_gram(X_head)
+        X_head *= 2
+        X_head += X_tail  # its product with the tail, once symmetrized, is all the rest
+        low = FLOAT64.adjoint_product(X_head, X_tail)
+        return Pair(high + np.triu(high, 1).conj().T, (low + low.conj().T) / 2, 2 * x)
+    Y_head, Y_tail, y = _split_columns(Y)
+    low = FLOAT64.adjoint_product(X_head, Y_tail) + FLOAT64.adjoint_product(X_tail, Y_head + Y_tail)
+    return Pair(FLOAT64.adjoint_product(X_head, Y_head), low, x + y)
+
+
+def _split_columns(X: Doubles) -> tuple[Doubles, Doubles, int]:
+    X = FLOAT64.copy(FLOAT64.round(X))
+    exponents = floats.column_exponents(X)
+    top = int(exponents.max(initial=ZERO_EXPONENT))
+    if abs(top) < 200:
+        return *_split(X, exponents - _HEAD_BITS), 0
+    return *_split(shifted(X, -top), exponents - top - _HEAD_BITS), top
+
+
+class Difference:
+    """C - X Y for a small Y, a slab of rows at a time, given the column exponents of C and X.
+
+    X is scaled to unit columns and Y takes up the scales, so that one grid serves a whole row.
+    """
+
+    def __init__(self, c: Exponents, x: Exponents, Y: Doubles) -> None:
+        Y = FLOAT64.round(Y) * (x != ZERO_EXPONENT)[:, None]
+        self.x = np.where(x == ZERO_EXPONENT, 0, x)
+        sizes = np.frexp(np.maximum(abs(Y.real), abs(Y.imag)))[1] + self.x[:, None]
+        terms = np.where(Y == 0, ZERO_EXPONENT, sizes).max(axis=0, initial=ZERO_EXPONENT)
+        self.exponents = np.maximum(c, terms)
+        self.exponents[self.exponents == ZERO_EXPONENT] = 0
+        self.Y = shifted(Y, self.x[:, None] - self.exponents)
+        grid = floats.column_exponents(self.Y) - _HEAD_BITS
+        self.Y_head, self.Y_tail = _split(self.Y.copy(order="F"), grid)
+
+    def __call__(self, C: Doubles, X: Doubles) -> Doubles:
+        """In units of 2^`exponents`."""
+        E, X = shifted(C, -self.exponents), shifted(X, -self.x)
+        if not X.size:
+            return E
+        longest_row = np.sqrt(floats.squared_norms(X.T).max())
+        head, tail = _split(X, np.frexp(longest_row)[1] - _HEAD_BITS)
+        E = np.subtract(E, FLOAT64.matmul(head, self.Y_head), order="F")
+        gemm = routine("gemm", E.dtype)
+        E = gemm(-1.0, head, self.Y_tail, 1.0, E, overwrite_c=True)
+        return gemm(-1.0, tail, self.Y, 1.0, E, overwrite_c=True)
