@@ -1,1 +1,1 @@
-"""gserr."""
+"""Where matrices come from: the gallery, files, and Python objects."""

@@ -21,6 +21,7 @@ class Entry:
     defaults: Mapping[str, object]
     extra_rows: int = 0  # m >= n + extra_rows
     snug: bool = False  # given n alone, m is the least that fits
+    dependent: bool = False  # its columns, in exact arithmetic
     needs: Mapping[str, Callable[[Settings], bool]] = field(default_factory=dict)
 
 
@@ -60,17 +61,20 @@ GALLERY: dict[str, Entry] = {
         random_recipes.rank_deficient,
         {**_SIZE, "p": 2, "seed": 0},
         needs={"n of at least 2 p": lambda given: given["n"] >= 2 * given["p"]},
+        dependent=True,
     ),
     "stewart": Entry(
         "singular values 1 to 1e-20, then column 5 = column 1 and column 15 = 0",
         random_recipes.stewart,
         {**_SIZE, "seed": 0},
         needs={"n of at least 15": lambda given: given["n"] >= 15},
+        dependent=True,
     ),
     "stewart_extreme": Entry(
         "half the singular values from 1 to 1e-10, and the rest 0",
         random_recipes.stewart_extreme,
         {**_SIZE, "seed": 0},
+        dependent=True,
     ),
     "hilbert": Entry("entries 1 / (i + j - 1)", formulas.hilbert, {"m": 12, "n": 12}, snug=True),
     "vandermonde": Entry(
@@ -118,5 +122,7 @@ GALLERY: dict[str, Entry] = {
         {"n": 384, "rows": 3, "eta": 1e-100, "seed": 0},
         needs={"n of at least rows": lambda given: given["n"] >= given["rows"]},
     ),
-    "ones": Entry("every entry 1; rank 1", formulas.ones, {"m": 64, "n": 64}, snug=True),
+    "ones": Entry(
+        "every entry 1; rank 1", formulas.ones, {"m": 64, "n": 64}, snug=True, dependent=True
+    ),
 }

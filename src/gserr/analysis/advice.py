@@ -1,0 +1,152 @@
+"""What to change when the verdict is not "guaranteed"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from gserr import arithmetic
+from gserr.algorithms.blocks import partition
+from gserr.algorithms.plan import Options
+from gserr.analysis.factorize import make_plan
+from gserr.analysis.precision import Need, mpmath_name
+from gserr.analysis.run import Run
+from gserr.analysis.verdict import Judgement, judge
+from gserr.arithmetic import Matrix
+from gserr.matrices.source import Source
+from gserr.names import listed_columns
+from gserr.results import Advice, Suggestion
+
+_SECONDS, _SECONDS_TO_CONFIRM = 1.5, 120.0  # for finding the precision
+_SPARE_BITS = 2
+_MOST_DOUBLINGS = 3
+
+
+class Adviser:
+    """With `confirm`, each suggestion is run."""
+
+    def __init__(
+        self,
+        run: Run,
+        options: Options,
+        judgement: Judgement,
+        dependent: tuple[int, ...],
+        confirm: bool,
+    ) -> None:
+        self.run, self.cause, self.dependent = run, judgement.cause, dependent
+        self.confirm = confirm
+        self.options = replace(options, arithmetic=run.plan.fl)
+        self.need = Need(run, _SECONDS_TO_CONFIRM if confirm else _SECONDS)
+
+    def advice(self) -> Advice:
+        suggestions = tuple(self._suggestions())
+        chosen = [s.value for s in suggestions if s.change == "arithmetic"]
+        remark = None
+        if self.need.hopeless:
+            remark = "The columns are exactly dependent, so no precision can meet (3.3)."
+        elif self.cause == "bound":
+            remark = "Run with --lemmas: it finds the inequality that fails, and the d1 needed."
+        return Advice(
+            chosen[0] if chosen else self._arithmetic, self.need.bits, suggestions, remark
+        )
+
+    def _suggestions(self) -> Iterator[Suggestion]:
+        plan = self.run.plan
+        if not plan.method.is_bcgs2:
+            text = "Use the method that the theorems cover: --method bcgs2."
+            yield self._tried(Suggestion("method", "bcgs2", text), method="bcgs2")
+            return
+        doubtful = not all(method.stable for method in plan.roles.methods)
+        if doubtful and self.cause in ("local_qr", "breakdown"):
+            text = "Use a local QR that is always stable: --local-qr householder."
+            yield self._tried(Suggestion("local_qr", "householder", text), local_qr="householder")
+        if self.cause in ("local_qr", "bound"):
+            return
+        if self._arithmetic:
+            yield self._more_precision(self._arithmetic)
+        if self.cause in ("size", "assumptions"):
+            yield from self._smaller_blocks()
+        if self.run.A is not None:
+            yield from self._other_columns()
+        repairable = self.cause == "assumptions" or (self.cause == "breakdown" and self.dependent)
+        if repairable and not plan.method.repairs:
+            yield self._safe_method()
+
+    def _outcome(self, A: Matrix = None, **changes: Any) -> Run:
+        source = self.run.source if A is None else Source(A)
+        return Run(source, make_plan(source, replace(self.options, **changes)), self.run.theory.d1)
+
+    def _tried(self, suggestion: Suggestion, A: Matrix = None, **changes: Any) -> Suggestion:
+        if not self.confirm:
+            return suggestion
+        guaranteed = judge(self._outcome(A, **changes)).verdict == "guaranteed"
+        return replace(suggestion, status="confirmed" if guaranteed else "refuted")
+
+    @cached_property
+    def _arithmetic(self) -> str | None:
+        """The fastest with enough bits and range."""
+        if self.need.bits is None:
+            return None
+        fl, bits = self.run.plan.fl, self.need.bits + _SPARE_BITS
+        if self.cause in ("method", "local_qr", "bound") and bits <= fl.bits:
+            return fl.name
+        bits = max(bits, fl.bits + 1) + (0 if self.need.is_sharp else fl.bits // 2)
+        A = self.need.conditioning
+        for hardware in map(arithmetic.get, ("float32", "float64")):
+            room = (hardware.emax or 0) - hardware.bits
+            if bits <= hardware.bits and A and abs(A.exponents).max() < room:
+                return hardware.name
+        return mpmath_name(max(64, -(-bits // 16) * 16))
+
+    def _more_precision(self, name: str) -> Suggestion:
+        bits = f"{'' if self.need.is_sharp else 'at least '}{self.need.bits} bits"
+        if self.cause == "size":
+            why = f"Bounds below 1 and (3.3) call for {bits}"
+        elif self.cause in ("range", "breakdown") and (self.need.bits or 0) <= self.run.fl.bits:
+            why = "Take a wider range of exponents"
+        else:
+            why = f"(3.3) calls for {bits}"
+        for _ in range(_MOST_DOUBLINGS):
+            suggestion = Suggestion("arithmetic", name, f"{why}: --arithmetic {name}.")
+            suggestion = self._tried(suggestion, arithmetic=name)
+            if suggestion.status != "refuted" or self.need.is_sharp:
+                break
+            name = mpmath_name(2 * arithmetic.get(name).bits)
+        return suggestion
+
+    def _smaller_blocks(self) -> Iterator[Suggestion]:
+        """The widest that meets (3.3). Whether one meets only (3.6), nothing but a run can tell."""
+        p, n = self.run.theory.p, sum(self.run.theory.blocks)
+        for size in (p >> halvings for halvings in range(1, p.bit_length())):
+            text = f"Use smaller blocks: --block-size {size}."
+            suggestion = Suggestion("block_size", size, text)
+            suggestion = self._tried(suggestion, block_size=size, blocks=None)
+            estimated = not self.confirm and self.need.shortfall(partition(n, size)) < 1
+            if estimated or suggestion.status == "confirmed":
+                yield suggestion
+                return
+
+    def _other_columns(self) -> Iterator[Suggestion]:
+        run, fl, blocks = self.run, self.run.plan.start(), self.run.theory.blocks
+        if not self.dependent and self.need.shortfall(blocks, unit_columns=True) < 1:
+            text = "Scale the columns to about equal length."
+            scaled = fl.scale(run.A, -fl.exponents(run.A)) if self.confirm else None
+            yield self._tried(Suggestion("scale_columns", True, text), scaled)
+        kept = [j for j in range(sum(blocks)) if j + 1 not in self.dependent]
+        if self.dependent and kept and not run.theory.vacuous:
+            names = run.source.table(run.plan.fl).names
+            text = f"Drop the dependent {listed_columns(self.dependent, names)}."
+            suggestion = Suggestion("drop_columns", self.dependent, text)
+            rest = run.A[:, kept] if self.confirm else None
+            yield self._tried(suggestion, rest, block_size=run.theory.p, blocks=None)
+
+    def _safe_method(self) -> Suggestion:
+        text = "For an orthogonal Q without the theorems' promise, use --method bcgs2_safe."
+        suggestion = Suggestion("method", "bcgs2_safe", text)
+        if not self.confirm:
+            return suggestion
+        run = self._outcome(method="bcgs2_safe")
+        within = not (run.breakdown or any(error.exceeded for error in run.errors))
+        return replace(suggestion, status="confirmed" if within else "refuted")

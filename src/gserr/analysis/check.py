@@ -1,0 +1,87 @@
+"""`check`: what the theorems promise for a matrix, what the run gave, and what to change."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from gserr.algorithms.plan import Options
+from gserr.algorithms.registry import LocalQRLike, MethodLike
+from gserr.analysis.advice import Adviser
+from gserr.analysis.factorize import make_plan
+from gserr.analysis.run import Run
+from gserr.analysis.slack import slack_of
+from gserr.analysis.verdict import judge, notes
+from gserr.analysis.watch import Progress
+from gserr.arithmetic import Arithmetic
+from gserr.errors import InputError
+from gserr.magnitude import plain
+from gserr.matrices.source import Source
+from gserr.results import Kappa, Report
+
+
+def check(
+    A: Any,
+    *,
+    block_size: int | None = None,
+    blocks: Sequence[int] | None = None,
+    method: MethodLike = "bcgs2",
+    local_qr: LocalQRLike = "householder",
+    arithmetic: str | Arithmetic | None = None,
+    gram_arithmetic: str | Arithmetic | None = None,
+    d1: float | None = None,
+    lemmas: bool = False,
+    advise: bool | None = False,
+    progress: Progress | None = None,
+) -> Report:
+    """Factor A as `qr` does, and hold the run against the theorems. A breakdown is a verdict.
+
+    `d1` is the constant in L1, 4 unless given. `lemmas` audits every inequality of the proof.
+    `advise=True` confirms each suggestion by running it, and `advise=None` leaves the advice out,
+    to save time in sweeps. `progress(done, n)` is called as columns are finished.
+    """
+    source = Source.of(A)
+    options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
+    plan = make_plan(source, options)
+    if lemmas and not plan.method.is_bcgs2:
+        raise InputError(f"the lemmas are about BCGS2, so {plan.method.name} cannot be audited.")
+    source.warn_of_notes(plan.fl)
+    run = Run(source, plan, d1, lemmas=lemmas, progress=progress)
+    theory, judgement, conditioning = run.theory, judge(run), run.conditioning
+    dependent = (
+        conditioning.dependent_columns(plan.m, plan.fl.unit_roundoff) if conditioning else ()
+    )
+    report = Report(
+        source=source.name,
+        m=plan.m,
+        n=sum(plan.blocks),
+        blocks=plan.blocks,
+        method=plan.method.name,
+        local_qr=str(plan.roles),
+        arithmetic=plan.fl.name,
+        gram_arithmetic=plan.gram.name if plan.gram else None,
+        unit_roundoff=plain(plan.fl.unit_roundoff),
+        machine_unit=plain(theory.u),
+        d1=theory.d1,
+        verdict=judgement.verdict,
+        reason=judgement.reason,
+        orthogonality=run.errors[0],
+        residual=run.errors[1],
+        kappa=conditioning.kappa if conditioning else Kappa(),
+        dependent_columns=dependent,
+        column_names=source.table(plan.fl).names,
+        steps=run.steps,
+        leading=run.leading,
+        repairs=tuple(run.watch.repairs),
+        notes=tuple(notes(run, judgement)),
+    )
+    if audit := run.audit:
+        report = replace(report, lemmas=run.lemmas, d1_needed=audit.d1_needed)
+        if report.verdict == "guaranteed" and run.measured:
+            report = replace(report, slack=slack_of(audit, run.measured))
+    if report.verdict != "guaranteed" and advise is not None:
+        report = replace(
+            report, advice=Adviser(run, options, judgement, dependent, advise).advice()
+        )
+    return report

@@ -1,0 +1,81 @@
+"""The theorems' numbers for one shape, partition and arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING
+
+from gserr.algorithms.blocks import columns_of
+from gserr.errors import InputError
+from gserr.magnitude import Magnitude, plain
+from gserr.results import Inequality
+
+if TYPE_CHECKING:
+    from gserr.bounds.numeric import Values
+
+
+class Theory:
+    """Step k counts from 1. Nothing loads sympy until a number is asked for."""
+
+    def __init__(
+        self,
+        m: int,
+        blocks: Sequence[int],
+        unit_roundoff: Magnitude,
+        is_complex: bool = False,
+        d1: float | None = None,
+    ) -> None:
+        if d1 is not None and not (isinstance(d1, Real) and 0 < d1 < math.inf):
+            raise InputError(f"d1 must be a positive number, not {d1!r}.")
+        self.m, self.blocks, self.columns = m, tuple(blocks), columns_of(blocks)
+        self.p, self.s = max(blocks), len(blocks)
+        self.unit_roundoff, self.is_complex, self._d1 = unit_roundoff, is_complex, d1
+
+    @cached_property
+    def d1(self) -> float:
+        from gserr.bounds.formulas import D1
+
+        return float(D1 if self._d1 is None else self._d1)
+
+    @cached_property
+    def u(self) -> Magnitude:
+        """The machine unit in the bounds."""
+        from gserr.bounds.numeric import COMPLEX_FACTOR
+
+        return self.unit_roundoff * (COMPLEX_FACTOR if self.is_complex else 1)
+
+    def at(self, k: int) -> Values:
+        from gserr.bounds.numeric import values
+
+        return values(self.m, self.columns[k - 1].start, self.p, k, self.d1)
+
+    def bounds(self, k: int) -> tuple[Magnitude, Magnitude]:
+        """u f1 and u f2, for the first k blocks."""
+        step = self.at(k)
+        return plain(self.u * step.f1), plain(self.u * step.f2)
+
+    @property
+    def vacuous(self) -> bool:
+        return max(self.bounds(self.s)) >= 1
+
+    def first_assumption(self, k: int, growth: Magnitude) -> Inequality:
+        """(3.30), given ||A_k|| ||R_kk^-1||."""
+        step = self.at(k)
+        return _compare(self.u * step.f_sing * growth, step.gamma_k)
+
+    def second_assumption(self, k: int, R2_inverse_norm: Magnitude) -> Inequality:
+        """(3.31)."""
+        return _compare(R2_inverse_norm, self.at(k).r2_limit)
+
+    def describe(self, k: int) -> str:
+        """Such as "block 3 (columns 5-6)"."""
+        J = self.columns[k - 1]
+        columns = f"column {J.stop}" if J.stop - J.start == 1 else f"columns {J.start + 1}-{J.stop}"
+        return f"block {k} ({columns})"
+
+
+def _compare(lhs: Magnitude, rhs: Magnitude) -> Inequality:
+    return Inequality(plain(lhs), plain(rhs), bool(lhs <= rhs))

@@ -1,0 +1,82 @@
+"""The observer that keeps what the assumptions need: a few p x p matrices for each block."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gserr.algorithms.parts import Observer, Step
+from gserr.algorithms.plan import Plan
+from gserr.arithmetic import Matrix
+from gserr.magnitude import Magnitude, ratio
+from gserr.norms.meter import Meter
+from gserr.results import Repair
+
+Progress = Callable[[int, int], None]  # columns done, and columns in all
+
+
+class LocalError(NamedTuple):
+    """What one call of a local QR left in (1.4) or (1.5)."""
+
+    k: int
+    role: int  # its place in `LocalQRs`
+    equation: str
+    observed: Magnitude
+
+
+@dataclass(frozen=True)
+class Seen:
+    """A block that took the two passes of Function 2.4."""
+
+    k: int
+    R2: Matrix
+    R_kk: Matrix  # of the block as the run scaled it
+
+
+class Watch(Observer):
+    """With `local_errors`, it also measures each call of a local QR that is not always stable."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        *,
+        local_errors: bool = False,
+        progress: Progress | None = None,
+        also: Observer | None = None,
+    ) -> None:
+        self.plan, self.progress, self.also = plan, progress, also or Observer()
+        self.doubted = [local_errors and not method.stable for method in plan.roles.methods]
+        self.meter = Meter(plan.fl)
+        self.k = 1
+        self.seen: list[Seen] = []
+        self.local_errors: list[LocalError] = []
+        self.repairs: list[Repair] = []
+        self.passes: list[Step] = []  # of the current block, without their Q
+        self._done = 0
+
+    def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
+        self.passes.append(step._replace(Q=None))
+        role = len(self.passes) if U.shape[1] else 0
+        if self.doubted[role]:
+            loss = self.meter.defect(step.Q).hermitian_norm()
+            residual = self.meter.residual(Y, step.Q, step.R).norm()
+            self.local_errors += [
+                LocalError(self.k, role, "1.4", loss),
+                LocalError(self.k, role, "1.5", ratio(residual, self.meter.gram(Y).norm())),
+            ]
+        self.also.on_pass(U, B, Y, step)
+
+    def on_block(self, U: Matrix, B: Matrix, step: Step) -> None:
+        if len(self.passes) == 2:
+            self.seen.append(Seen(self.k, self.passes[1].R, step.R))
+        self.also.on_block(U, B, step)
+        self.k, self.passes = self.k + 1, []
+        self._done += B.shape[1]
+        if self.progress:
+            n = sum(self.plan.blocks)
+            self.progress(min(self._done, n), n)
+
+    def on_repair(self, repair: Repair) -> None:
+        self.repairs.append(repair)
+        self.also.on_repair(repair)

@@ -1,0 +1,139 @@
+"""A user's matrix, which can be had again in any arithmetic without passing through another."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gserr import arithmetic as arithmetics
+from gserr.arithmetic import Arithmetic, Matrix, scalars
+from gserr.arithmetic.entries import as_matrix
+from gserr.arithmetic.registry import suited_to
+from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
+from gserr.matrices import gallery
+from gserr.matrices.readers import MAX_ENTRIES, ReadOptions, Table, read
+
+
+@dataclass
+class Source:
+    """`origin` is a Python matrix, a path, the bytes of a file, or a gallery name."""
+
+    origin: Any
+    options: ReadOptions = field(default_factory=ReadOptions)
+    transpose: bool = False
+    what: str = "A"  # how messages call a matrix that has no name of its own
+    _tables: dict[object, Table] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, origin: Any, what: str = "A") -> Source:
+        return origin if isinstance(origin, Source) else cls(origin, what=what)
+
+    @property
+    def name(self) -> str | None:
+        return os.fsdecode(self.origin) if isinstance(self.origin, str | os.PathLike) else None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.what
+
+    @property
+    def in_gallery(self) -> bool:
+        """A file takes precedence over the gallery matrix of its name."""
+        if not isinstance(self.origin, str) or os.path.isfile(self.origin):  # noqa: PTH113
+            return False
+        name = self.origin.partition(":")[0].strip().lower()
+        if name in gallery.GALLERY:
+            return True
+        if re.fullmatch(r"\w\w+", name) and not os.path.exists(self.origin):  # noqa: PTH110
+            raise unknown_name("file or gallery matrix", name, gallery.GALLERY)
+        return False
+
+    def arithmetic(self, named: str | Arithmetic | None, *others: Source) -> Arithmetic:
+        """The arithmetic that was named, or else the one that suits the data."""
+        if named is not None:
+            return arithmetics.get(named)
+        data = [source.table().values for source in (self, *others) if not source.in_gallery]
+        return suited_to(*data) if data else arithmetics.get("float64")
+
+    def table(self, fl: Arithmetic | None = None) -> Table:
+        """The entries before rounding, with all the digits that `fl` can use."""
+        fl = fl or arithmetics.get("float64")
+        key = fl.name if self.in_gallery else fl.bits if fl.emax is None else None
+        if key not in self._tables:
+            values, names, notes = self._fetch(fl)
+            if self.transpose:
+                values, names = values.T, None
+            self._tables[key] = Table(values, names, notes)
+        return self._tables[key]
+
+    def _fetch(self, fl: Arithmetic) -> tuple[Matrix, tuple[str, ...] | None, tuple[str, ...]]:
+        if self.in_gallery:
+            if self.options != ReadOptions(max_entries=self.options.max_entries):
+                raise InputError(
+                    f"{self.label} is a gallery matrix: options for files do not apply."
+                )
+            return gallery.generate(self.origin, fl.for_run(), self.options.max_entries), None, ()
+        if self.name is None and not isinstance(self.origin, bytes):
+            names = getattr(self.origin, "columns", None)  # of a data frame
+            named = names is not None and all(isinstance(name, str) for name in names)
+            return as_matrix(self.origin, self.label, fl.bits), tuple(names) if named else None, ()  # type: ignore[arg-type]
+        origin = self.origin if self.name is None else Path(self.name)
+        table = read(origin, self.options, exact=fl.emax is None, label=self.label)
+        return as_matrix(table.values, self.label), table.names, table.notes
+
+    def matrix(self, fl: Arithmetic) -> Matrix:
+        """In the numbers of `fl`. An entry beyond its range is a breakdown."""
+        values = self.table(fl).values
+        A = fl.round(values)
+        if A is not values and fl.emax:
+            try:
+                as_matrix(A)
+            except InputError as error:
+                place = str(error).partition(":")[0].removeprefix("A, ")
+                raise BreakdownError(
+                    f"overflow: the entry in {place} is beyond {fl.name}"
+                ) from None
+        return A
+
+    def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:
+        """Whether `matrix` had to change an entry to give A."""
+        values = self.table(fl).values
+        return A is not values and scalars.differ(values, A)
+
+    def warn_of_notes(self, fl: Arithmetic | None = None) -> None:
+        for note in self.table(fl).notes:
+            warnings.warn(f"{self.label}: {note}", InputWarning, stacklevel=3)
+
+
+def load(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    variable: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    arithmetic: str | Arithmetic | None = None,
+    transpose: bool = False,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+    triangle: str | None = None,
+    max_entries: int = MAX_ENTRIES,
+) -> Matrix:
+    """The matrix in a file, or a gallery matrix such as "hilbert:m=100,n=12", as an array.
+
+    With `arithmetic`, digits go from the file straight to that precision. The other options settle
+    what a file leaves open, and `InputWarning` tells what was skipped.
+    """
+    options = ReadOptions(
+        variable, columns, decimal, delimiter, encoding, header, index, triangle, max_entries
+    )
+    opened = Source(source, options, transpose, "the input")
+    fl = None if arithmetic is None else arithmetics.get(arithmetic)
+    opened.warn_of_notes(fl)
+    return fl.export(opened.matrix(fl)) if fl else opened.table().values
