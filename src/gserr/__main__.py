@@ -1,0 +1,6 @@
+"""`python -m gserr`."""
+
+from gserr.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""`gserr check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from gserr.analysis.check import check
+from gserr.cli import options, output
+from gserr.cli.notice import announce_if_long
+from gserr.matrices.readers import ReadOptions
+from gserr.reports.check import describe_report
+
+
+@options.reads_files
+def command(
+    source: options.SourceName,
+    reading: ReadOptions,
+    block_size: options.BlockSize = None,
+    blocks: options.Blocks = None,
+    arithmetic: options.ArithmeticName = None,
+    local_qr: options.LocalQRName = "householder",
+    method: Annotated[str, Option(metavar="NAME", help="The theorems cover bcgs2.")] = "bcgs2",
+    gram_arithmetic: options.GramArithmetic = None,
+    d1: Annotated[
+        float | None, Option("--d1", metavar="D", help="The constant in L1; 4 unless given.")
+    ] = None,
+    lemmas: Annotated[bool, Option("--lemmas", help="Audit each inequality of the proof.")] = False,
+    advise: Annotated[bool, Option("--advise", help="Confirm advice by running it.")] = False,
+    everything: Annotated[bool, Option("--all", help="Show a row for every block.")] = False,
+    as_json: output.Json = False,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Write a page to pass on.")] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw errors and margins, as .png, .pdf or .svg.")
+    ] = None,
+    transpose: options.Transpose = False,
+) -> None:
+    """Factor a matrix by BCGS2, and hold the run against the paper's theorems.
+
+    Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input.
+    """
+    options.refuse_to_overwrite(source, html, plot)
+    matrix = options.open_source(source, reading, transpose)
+    announce_if_long(matrix, arithmetic, factorizations=8 if lemmas else 2.5)
+    with output.progress("Factoring") as progress:
+        report = check(
+            matrix,
+            block_size=block_size,
+            blocks=options.parse_blocks(blocks),
+            method=method,
+            local_qr=local_qr,
+            arithmetic=arithmetic,
+            gram_arithmetic=gram_arithmetic,
+            d1=d1,
+            lemmas=lemmas,
+            advise=advise,
+            progress=progress,
+        )
+    if as_json:
+        output.show_json(report.to_dict())
+    else:
+        output.show(describe_report(report, everything=everything))
+    if plot:
+        from gserr.reports.figures import plot_blocks, save
+
+        save(plot_blocks(report), plot)
+    if html:
+        from gserr.reports.page import write_report
+
+        write_report(report, html)
+    raise typer.Exit(0 if report.verdict == "guaranteed" else 1)

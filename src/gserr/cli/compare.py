@@ -1,0 +1,50 @@
+"""`gserr compare`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from gserr.algorithms.registry import METHODS
+from gserr.analysis.compare import BASELINES, compare
+from gserr.cli import options, output
+from gserr.cli.notice import announce_if_long
+from gserr.matrices.readers import ReadOptions
+from gserr.reports.views import describe
+
+
+@options.reads_files
+def command(
+    source: options.SourceName,
+    reading: ReadOptions,
+    method: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help='Repeat it, list with commas, or say "all". See `list`.'),
+    ] = None,
+    block_size: options.BlockSize = None,
+    blocks: options.Blocks = None,
+    arithmetic: options.ArithmeticName = None,
+    local_qr: options.LocalQRName = "householder",
+    gram_arithmetic: options.GramArithmetic = None,
+    as_json: output.Json = False,
+    transpose: options.Transpose = False,
+) -> None:
+    """Methods side by side on one matrix: loss, residuals, syncs and time."""
+    names = [name for given in method or BASELINES for name in given.split(",")]
+    methods = list(METHODS) if names == ["all"] else names
+    matrix = options.open_source(source, reading, transpose)
+    announce_if_long(matrix, arithmetic, factorizations=3 * len(methods))
+    with output.progress("Comparing") as progress:
+        comparison = compare(
+            matrix,
+            methods,
+            block_size=block_size,
+            blocks=options.parse_blocks(blocks),
+            local_qr=local_qr,
+            arithmetic=arithmetic,
+            gram_arithmetic=gram_arithmetic,
+            progress=progress,
+        )
+    if as_json:
+        output.show_json(comparison.to_dict())
+    else:
+        output.show(describe(comparison))

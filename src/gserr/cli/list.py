@@ -1,0 +1,49 @@
+"""`gserr list`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from gserr.cli import output
+from gserr.errors import unknown_name
+from gserr.reports import listings
+from gserr.reports.document import Document
+
+_FAMILIES = {
+    "blocks": "By blocks (syncs are for each block)",
+    "columns": "By columns, also as --local-qr (syncs are for each column)",
+    "whole": "On the whole matrix, also as --local-qr",
+}
+
+
+def _experiments() -> listings.Listing:
+    from gserr.experiments.shipped import SHIPPED
+
+    return [{"name": name, "title": title} for name, title in SHIPPED.items()]
+
+
+_KINDS = {
+    "methods": listings.methods,
+    "matrices": listings.matrices,
+    "arithmetics": listings.arithmetics,
+    "experiments": _experiments,
+}
+
+
+def command(
+    kind: Annotated[str, Argument(metavar="|".join(_KINDS))], as_json: output.Json = False
+) -> None:
+    """What exists, by name. Settings follow a name as NAME:key=value,key=value."""
+    if kind not in _KINDS:
+        raise unknown_name("kind", kind, _KINDS)
+    listing, document = _KINDS[kind](), Document()
+    if as_json:
+        return output.show_json(listing)
+    if kind != "methods":
+        return output.show(Document([listings.as_table(listing)]))
+    for works_by, title in _FAMILIES.items():
+        family = [entry for entry in listing if entry["works_by"] == works_by]
+        document.heading(title).parts.append(
+            listings.as_table(family, "name", "aliases", "syncs", "loss")
+        )
+    return output.show(document.paragraph("--json adds a summary of each.", "muted"))

@@ -1,0 +1,52 @@
+"""What the registries hold, for `gserr list` and the manual."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gserr.algorithms.registry import METHODS
+from gserr.arithmetic.registry import ARITHMETICS
+from gserr.matrices.gallery import GALLERY
+from gserr.reports.document import Table
+
+Listing = list[dict[str, Any]]
+
+
+def methods() -> Listing:
+    return [
+        {
+            "name": method.name,
+            "aliases": list(method.aliases),
+            "works_by": method.works_by,
+            "syncs": method.syncs,
+            "loss": method.loss,
+            "summary": method.summary,
+        }
+        for method in METHODS.values()
+    ]
+
+
+def matrices() -> Listing:
+    return [
+        {"name": name, "settings": dict(entry.defaults), "summary": entry.summary}
+        for name, entry in GALLERY.items()
+    ]
+
+
+def arithmetics() -> Listing:
+    return [
+        {"name": name, "settings": list(entry.settings), "summary": entry.summary}
+        for name, entry in ARITHMETICS.items()
+    ]
+
+
+def as_table(listing: Listing, *keys: str) -> Table:
+    """Of the given keys, or of all."""
+    keys = keys or tuple(listing[0])
+    return Table(keys, [[_cell(entry[key]) for key in keys] for entry in listing])
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(key if x is None else f"{key}={x}" for key, x in value.items())
+    return ", ".join(value) if isinstance(value, list) else str(value)

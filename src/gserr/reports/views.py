@@ -1,0 +1,55 @@
+"""The document of each kind of result."""
+
+from __future__ import annotations
+
+from functools import singledispatch
+
+from gserr.reports.check import describe_blocks, describe_kappa, describe_report
+from gserr.reports.document import Cell, Document, Text
+from gserr.reports.numbers import MISSING, number
+from gserr.results import Comparison, Errors, Report, Trial
+
+_ERRORS = ["||I - Q'Q||", "||A - QR|| / ||A||", "||A'A - R'R|| / ||A||^2"]
+
+
+@singledispatch
+def describe(result: object) -> Document:
+    raise TypeError(f"no document for {type(result).__name__}")
+
+
+describe.register(Report, describe_report)
+
+
+@describe.register
+def _errors(errors: Errors) -> Document:
+    values = errors.orthogonality, errors.residual, errors.cholesky_residual
+    names = "loss of orthogonality", "residual", "Cholesky residual"
+    rows = [[n, f, number(x, 4)] for n, f, x in zip(names, _ERRORS, values, strict=True)]
+    return Document().table(["error", "in the 2-norm", "value"], rows, "llr")
+
+
+@describe.register
+def _comparison(comparison: Comparison) -> Document:
+    c, by_blocks = comparison, [trial for trial in comparison if trial.local_qr]
+    lines = [
+        f"{c.source}: " * bool(c.source)
+        + f"{c.m} x {c.n}, {c.arithmetic} (u = {number(c.unit_roundoff)})",
+        describe_kappa(c.kappa),
+        *(
+            f"Block methods: {describe_blocks(t.blocks)}, local QR {t.local_qr}"
+            for t in by_blocks[:1]
+        ),
+    ]
+    document = Document().paragraph("\n".join(filter(None, lines)))
+    document.table(["method", *_ERRORS, "syncs", "seconds"], [_row(t) for t in c], "lrrrrr")
+    if broken := [f"- {trial.method}: {trial.breakdown}." for trial in c if trial.breakdown]:
+        document.heading("Breakdowns").paragraph("\n".join(broken))
+    return document
+
+
+def _row(trial: Trial) -> list[Cell]:
+    if trial.breakdown:
+        return [trial.method, Text("breakdown", "bad"), *[MISSING] * 4]
+    errors = trial.orthogonality, trial.residual, trial.cholesky_residual
+    syncs = MISSING if trial.syncs is None else str(trial.syncs)
+    return [trial.method, *map(number, errors), syncs, f"{trial.seconds:.4f}"]
