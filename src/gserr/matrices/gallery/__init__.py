@@ -1,6 +1,6 @@
 """Test matrices by name, such as "hilbert:m=100,n=40", in any arithmetic."""
 
 from gserr.matrices.gallery.catalogue import GALLERY, Entry
-from gserr.matrices.gallery.generation import generate, resolve
+from gserr.matrices.gallery.generation import RangeError, generate, resolve
 
-__all__ = ["GALLERY", "Entry", "generate", "resolve"]
+__all__ = ["GALLERY", "Entry", "RangeError", "generate", "resolve"]

@@ -23,6 +23,10 @@ _NUMBER = re.compile(r"(\d{1,99}\.?\d{0,999}|\.\d{1,999})([eE][-+]?\d{1,5})?|\d{
 _POWER = re.compile(r"([1-9]\d{0,3})\^([-+]?\d{1,5})")
 
 
+class RangeError(InputError):
+    """The matrix does not fit into the arithmetic."""
+
+
 def _real(least: int = 0, most: int | None = None) -> Parser:
     """A parser for exact numbers, written as 1e-8, 1/3 or 2^-26."""
 
@@ -98,7 +102,7 @@ def generate(name: str, fl: Arithmetic, max_entries: int = 2**28) -> Matrix:
             return A
     except BreakdownError:
         pass
-    raise InputError(
+    raise RangeError(
         f'"{name}" has entries too large for {fl.name}. '
         "Choose milder parameters, or an arithmetic with more range."
     )

@@ -1,0 +1,56 @@
+"""`gserr run`: one experiment, from its TOML file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gserr import experiments
+from gserr.cli.output import Json, note, progress, show, show_json
+from gserr.experiments.page import PAGE
+from gserr.experiments.storage import JOURNAL
+from gserr.experiments.tables import summary
+from gserr.results import SCHEMA_VERSION
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for rows, figures and page.")]
+Full = Annotated[bool, typer.Option("--full", help="Use the full sizes, where there are two.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Processes.  [default: one a core]"),
+]
+
+
+def command(
+    spec: Annotated[
+        str, typer.Argument(metavar="SPEC", help="A TOML file, or a shipped experiment's name.")
+    ],
+    out: Out,
+    full: Full = False,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Run an experiment, store its rows, draw its figures and judge its expectations.
+
+    After an interruption, the same command resumes. Exit status 1 means a failed expectation.
+    """
+    if (out / JOURNAL).is_file():
+        note(f"resuming the interrupted run in {out}.")
+    with progress("Running") as advance:
+        results = experiments.run(spec, out, full=full, jobs=jobs, progress=advance)
+    conclude([results], out, as_json)
+
+
+def conclude(stored: list[experiments.Results], folder: Path, as_json: bool) -> None:
+    """Print the outcome of `run`, `plot` or `reproduce`, and exit with 1 if anything failed."""
+    passed = all(results.passed for results in stored)
+    if as_json:
+        page, each = str(folder / PAGE), [results.to_dict() for results in stored]
+        show_json(
+            {"schema_version": SCHEMA_VERSION, "passed": passed, "page": page, "experiments": each}
+        )
+    else:
+        show(summary(stored).paragraph(f"Open {folder / PAGE}"))
+    if not passed:
+        raise typer.Exit(1)

@@ -1,0 +1,135 @@
+"""The columns of the stored tables: what each holds, how it is labelled, and its text form."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gserr.magnitude import decimal, magnitude, plain
+
+Row: TypeAlias = dict[str, Any]  # None marks a value that does not exist
+
+SWEEP = "sweep_"  # before a sweep variable's name, which may well be "m" or "kappa"
+
+
+@dataclass(frozen=True)
+class Column:
+    type: type
+    symbol: str
+    words: str = ""  # put before the symbol on an axis
+    bound: str | None = None  # the column that bounds this one
+    scale: str = "log"
+
+    @property
+    def label(self) -> str:
+        return f"{self.words}  {self.symbol}".strip()
+
+
+COLUMNS = {
+    # What was run
+    "case": Column(int, "case", scale="linear"),
+    "grid": Column(str, "grid"),
+    "matrix": Column(str, "matrix"),
+    "matrix_label": Column(str, "matrix"),
+    "seed": Column(int, "seed", scale="linear"),
+    "method": Column(str, "method"),
+    "method_label": Column(str, "method"),
+    "local_qr": Column(str, "local QR"),
+    "block_size": Column(int, "p", "block size"),
+    "arithmetic": Column(str, "arithmetic"),
+    "arithmetic_label": Column(str, "arithmetic"),
+    "gram_arithmetic": Column(str, "Gram arithmetic"),
+    # What came of it
+    "m": Column(int, "m", "rows"),
+    "n": Column(int, "n", "columns"),
+    "u": Column(float, "u", "unit roundoff"),
+    "kappa": Column(float, "κ(A)", "condition number"),
+    "kappa_scaled": Column(float, "κ(AD)", "condition number with unit columns"),
+    "kappa_resolved": Column(bool, "κ is resolved"),
+    "breakdown": Column(bool, "breakdown"),
+    "reason": Column(str, "reason"),
+    "loss": Column(float, "‖I − Q′Q‖", "loss of orthogonality", "loss_bound"),
+    "residual": Column(float, "‖A − QR‖ / ‖A‖", "residual", "residual_bound"),
+    "cholesky_residual": Column(float, "‖A′A − R′R‖ / ‖A‖²"),
+    "syncs": Column(int, "syncs", "reductions over the rows,", scale="linear"),
+    "verdict": Column(str, "verdict"),
+    "assumptions": Column(str, "assumptions"),
+    "loss_bound": Column(float, "u f₁"),
+    "residual_bound": Column(float, "u f₂"),
+    "ratio_3_3": Column(float, "left / right of (3.3)"),
+    "ratio_3_6": Column(float, "left / right of (3.6)"),
+    "distance_q": Column(float, "‖Q − Qₓ‖", "distance from the exact factor"),
+    "distance_r": Column(float, "‖R − Rₓ‖ / ‖Rₓ‖", "distance from the exact factor"),
+    # Of the tables beside the main one
+    "seconds": Column(float, "seconds"),
+    "block": Column(int, "k", "block", scale="linear"),
+    "column": Column(int, "j", "column", scale="linear"),
+    "diagonal": Column(float, "rⱼⱼ", "diagonal of R"),
+    "pair": Column(str, "pair of columns"),
+    "product": Column(float, "qᵢ′qⱼ", scale="linear"),
+    "overlap": Column(float, "|qᵢ′qⱼ|", "inner product"),
+    "error": Column(str, "error"),
+    "inequality": Column(str, "inequality"),
+    "factor": Column(float, "factor given away"),
+}
+
+_NAMES = list(COLUMNS)
+SETTINGS = tuple(_NAMES[: _NAMES.index("m")])
+
+# Every file starts with SETTINGS and the sweep variables, so that each can be read alone.
+# Times have a file of their own, which leaves the others the same from run to run.
+TABLES = {
+    "rows": tuple(_NAMES[_NAMES.index("m") : _NAMES.index("seconds")]),
+    "timings": ("seconds",),
+    "blocks": (
+        *("block", "column", "loss", "loss_bound", "residual", "residual_bound"),
+        *("ratio_3_3", "ratio_3_6"),
+    ),
+    "columns": ("column", "diagonal", "loss"),
+    "pairs": ("pair", "product", "overlap"),
+    "slack": ("error", "inequality", "factor"),
+}
+
+_GREEK = {"kappa": "κ", "eta": "η"}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?|-?inf")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run a cell that starts like this
+
+
+def column(name: str) -> Column:
+    """The description of a column, which may be a sweep variable's."""
+    variable = name.removeprefix(SWEEP)
+    return COLUMNS.get(name) or Column(object, _GREEK.get(variable, variable))
+
+
+def to_text(value: Any) -> str:
+    """A cell of a CSV file. Numbers keep every digit, and text can never be a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) else value
+    if isinstance(value, bool | int):
+        return str(value)
+    if value is None or value != value:
+        return ""
+    value = plain(value)
+    return repr(value) if isinstance(value, float) else f"{decimal(value):e}"
+
+
+def from_text(name: str, text: str) -> Any:
+    """The inverse of `to_text`. Raises ValueError if the text does not suit the column."""
+    kind = column(name).type
+    if not text:
+        return None
+    if kind is object:
+        kind = int if text.removeprefix("-").isdecimal() else float
+        kind = kind if _NUMBER.fullmatch(text) else str
+    if kind is str:
+        return text[1:] if text[0] == "'" and _FORMULA.match(text) else text
+    if kind is bool:
+        return bool(("false", "true").index(text.lower()))
+    if kind is int:
+        return int(text)
+    value = float(text)
+    if math.isnan(value):
+        return None
+    return value if 1e-300 < abs(value) < 1e300 else plain(magnitude(text))

@@ -1,0 +1,100 @@
+"""What `gserr run`, `gserr reproduce` and `gserr plot` do."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TypeAlias
+
+from gserr.experiments import storage
+from gserr.experiments.page import claim_page
+from gserr.experiments.publishing import publish
+from gserr.experiments.results import Results, load
+from gserr.experiments.runner import Job, Progress, SpecLike, execute
+from gserr.experiments.shipped import SHIPPED, shipped_path
+from gserr.experiments.workers import pool
+
+Folder: TypeAlias = str | os.PathLike[str]
+
+
+def run(
+    spec: SpecLike,
+    out: Folder | None = None,
+    *,
+    full: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run an experiment: a TOML file, a dictionary of the same keys, or a shipped one's name.
+
+    With `out`, its rows, figures, tables and index.html go to that folder, and an interrupted
+    run resumes. Cases run in `jobs` processes, by default one a core, or else in `executor`.
+    `progress(done, total)` counts the cases and then the figures.
+    """
+    folder = None if out is None else Path(out)
+    (results,) = _complete([Job(spec, folder, full)], folder, jobs, executor, progress)
+    return results
+
+
+def reproduce(
+    out: Folder,
+    names: Sequence[str] = (),
+    *,
+    full: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Results]:
+    """Run the named shipped experiments, or all, each into its own folder below one index.html."""
+    names = [names] if isinstance(names, str) else list(dict.fromkeys(names or SHIPPED))
+    planned = [Job(shipped_path(name), Path(out, name), full) for name in names]
+    return _complete(planned, Path(out), jobs, executor, progress)
+
+
+def redraw(
+    folder: Folder,
+    spec: Folder | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Results]:
+    """Write the figures, tables and page again from the rows that `run` or `reproduce` stored."""
+    top = Path(folder)
+    below = [top / name for name in SHIPPED if (top / name / storage.MANIFEST).is_file()]
+    single = spec is not None or not below or (top / storage.MANIFEST).exists()
+    stored = {home: load(home, spec) for home in ([top] if single else below)}
+    claim_page(top)
+    with pool(jobs, sum(len(results.spec.plot) for results in stored.values())) as workers:
+        publish(stored, top, workers, progress)
+    return list(stored.values())
+
+
+def _complete(
+    planned: Sequence[Job],
+    top: Path | None,
+    jobs: int | None,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> list[Results]:
+    if top is not None:
+        claim_page(top)
+    figures = sum(len(job.spec.plot) for job in planned if job.folder)
+    cases = len({case for job in planned for _, case in job.cases})
+
+    def counting_from(first: int) -> Progress | None:
+        return (lambda done, _: progress(first + done, cases + figures)) if progress else None
+
+    with nullcontext(executor) if executor else pool(jobs, cases) as workers:
+        execute(planned, workers, counting_from(0))
+        finished = [job.results() for job in planned]
+        if top is not None:
+            stored = {job.folder or top: x for job, x in zip(planned, finished, strict=True)}
+            publish(stored, top, workers, counting_from(cases))
+    for job in planned:  # only now, so that an interruption while drawing loses no case either
+        if job.journal:
+            job.journal.discard()
+    return finished

@@ -1,0 +1,83 @@
+"""Where cases run: in this process, or in any `concurrent.futures.Executor`."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+import loky
+
+from gserr.names import counting_number
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+_IN_FLIGHT = 512  # keeps a large cluster busy, without a future for each of a million cases
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+@contextmanager
+def pool(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
+    """Worker processes, by default one a core, or None where this process is enough.
+
+    They are loky's, which need no `__main__` guard in a user's script and can be sent a method
+    that was defined in a notebook.
+    """
+    jobs = min(tasks, loky.cpu_count() if jobs is None else counting_number(jobs, "jobs"))
+    if jobs <= 1:
+        yield None
+        return
+    executor = loky.ProcessPoolExecutor(
+        jobs, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    try:
+        yield executor
+    except BaseException:
+        executor.shutdown(kill_workers=True)
+        raise
+    executor.shutdown()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive one that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def as_finished(
+    function: Callable[[T], U], items: Iterable[T], executor: Executor | None
+) -> Iterator[tuple[T, U]]:
+    """Each item with its result, as soon as that is there."""
+    waiting = iter(items)
+    if executor is None:
+        yield from ((item, function(item)) for item in waiting)
+        return
+    running = {executor.submit(function, x): x for x in itertools.islice(waiting, _IN_FLIGHT)}
+    try:
+        while running:
+            done, _ = wait(running, return_when=FIRST_COMPLETED)
+            # Results come before failures, so that none is lost to a neighbour's exception.
+            for future in sorted(done, key=lambda future: future.exception() is not None):
+                yield running.pop(future), future.result()
+            running |= {
+                executor.submit(function, x): x for x in itertools.islice(waiting, len(done))
+            }
+    finally:
+        for future in running:
+            future.cancel()

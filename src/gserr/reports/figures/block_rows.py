@@ -1,0 +1,44 @@
+"""The parts of a report that figures show, as the rows that experiments store."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from gserr.magnitude import plain, ratio
+from gserr.results import Leading, Slack, StepReport
+
+
+def block_rows(leading: Sequence[Leading], steps: Sequence[StepReport]) -> list[dict[str, Any]]:
+    """One row a block. An assumption's ratio is its left side over its right: above 1 it fails."""
+    rows: dict[int, dict[str, Any]] = {}
+    for part in leading:
+        rows[part.k] = {
+            "block": part.k,
+            "column": part.columns,
+            "loss": part.orthogonality.observed,
+            "loss_bound": part.orthogonality.bound,
+            "residual": part.residual.observed,
+            "residual_bound": part.residual.bound,
+        }
+    for step in steps:
+        row = rows.setdefault(step.k, {"block": step.k})
+        row["column"] = step.first_column + step.width - 1
+        for name, sides in (("ratio_3_3", step.assumption_3_3), ("ratio_3_6", step.assumption_3_6)):
+            row[name] = plain(ratio(sides.lhs, sides.rhs))
+    return [rows[k] for k in sorted(rows)]
+
+
+def slack_rows(slack: Sequence[Slack]) -> list[dict[str, Any]]:
+    def name(link: Slack) -> str:
+        equation = f"({link.equation})" if link.equation[:1].isdigit() else link.equation
+        return f"{equation} {link.description}".strip()
+
+    return [
+        {
+            "error": "loss" if link.error == "orthogonality" else link.error,
+            "inequality": name(link),
+            "factor": link.factor,
+        }
+        for link in slack
+    ]

@@ -1,0 +1,81 @@
+"""One run, block by block: its errors under their bounds, and the room in each assumption."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from gserr.reports.figures.block_rows import block_rows
+from gserr.reports.figures.lines import Panel, Point, Series, draw_lines
+from gserr.reports.figures.sheet import Sheet
+from gserr.reports.figures.style import BLUE, GREEN, ORANGE, PINK, Style
+from gserr.reports.figures.text import describe_run
+from gserr.results import Report
+
+_FINDINGS = {
+    "guaranteed": "Guaranteed: every block meets (3.3) or (3.6), and both errors keep their bounds",
+    "not_guaranteed": "Not guaranteed: a hypothesis of the theorems fails",
+    "vacuous": "Vacuous: at this size and precision the bounds reach 1",
+    "violated": "Violated: an error exceeds its bound although the hypotheses hold",
+    "breakdown": "Breakdown: the run could not finish",
+}
+
+
+def plot_blocks(report: Report, axes: Any = None) -> Figure:
+    """Both errors against Theorems 3.3 and 3.4, and (3.3) and (3.6), for a result of `check`.
+
+    `axes` is a pair of matplotlib Axes, or one, which is then divided.
+    """
+    sheet = Sheet(2, axes)
+    draw_lines(block_panels(block_rows(report.leading, report.steps)), sheet)
+    title = _FINDINGS[report.verdict]
+    failing = [step.k for step in report.steps if not step.holds]
+    if report.verdict == "not_guaranteed" and failing:
+        title = f"Not guaranteed: block {failing[0]} is the first to meet neither (3.3) nor (3.6)"
+    reason = f"{report.reason} " if report.verdict != "guaranteed" else ""
+    return sheet.finish(title, reason + describe_run(report))
+
+
+def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Panel, Panel]:
+    def points(name: str) -> list[Point]:
+        return [Point(row["block"], row[name]) for row in rows if row.get(name) is not None]
+
+    def assumption(label: str, name: str, style: Style) -> Series:
+        return Series(label, style, points(name), ringed=[p for p in points(name) if p.y > 1])
+
+    errors = [
+        Series("loss ‖I − Q′Q‖", Style(BLUE, "o"), points("loss"), points("loss_bound")),
+        Series(
+            "residual ‖A − QR‖ / ‖A‖",
+            Style(ORANGE, "s"),
+            points("residual"),
+            points("residual_bound"),
+        ),
+    ]
+    assumptions = [
+        assumption("assumption (3.3)", "ratio_3_3", Style(GREEN, "^")),
+        assumption("assumption (3.6)", "ratio_3_6", Style(PINK, "D")),
+    ]
+    axis: dict[str, Any] = {
+        "x_label": "block  k",
+        "x_scale": "linear",
+        "x_values": [row["block"] for row in rows],
+    }
+    return (
+        Panel(
+            errors,
+            title,
+            y_label="error of the first k blocks",
+            bound_label="bounds u f₁ and u f₂ (Theorems 3.4 and 3.3)",
+            **axis,
+        ),
+        Panel(
+            assumptions,
+            y_label="left side / right side",
+            ring_label="the assumption fails",
+            limit=1,
+            **axis,
+        ),
+    )

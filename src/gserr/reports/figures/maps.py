@@ -1,0 +1,121 @@
+"""A grid of cells, coloured by the order of magnitude of a number, or by a word."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps, ticker
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from gserr.magnitude import log2
+from gserr.reports.figures import style
+from gserr.reports.figures.sheet import Sheet, label
+from gserr.reports.figures.text import literal, number, superscript
+
+BREAKDOWN = "breakdown"
+
+_WORDS = {
+    "(3.3) holds": style.BLUE,
+    "only (3.6) holds": style.SKY,
+    "neither holds": style.ORANGE,
+    "guaranteed": style.BLUE,
+    "not_guaranteed": style.ORANGE,
+    "vacuous": style.PINK,
+    "violated": style.RED,
+}
+_OTHER_WORDS = (style.GREEN, style.WINE, style.OLIVE, style.SKY, style.PINK, style.ORANGE)
+_MOST_NUMBERED = 400  # cells in a panel
+
+
+@dataclass(frozen=True)
+class Map:
+    cells: Mapping[tuple[Any, Any], Any]  # by x and y: a number, a word, BREAKDOWN or None
+    title: str = ""
+
+
+def ordered(values: Sequence[Any]) -> list[Any]:
+    """Numbers by size, and anything else as it came."""
+    distinct = list(dict.fromkeys(values))
+    return distinct if any(isinstance(x, str) or x is None for x in distinct) else sorted(distinct)
+
+
+def axes_of(maps: Sequence[Map]) -> tuple[list[Any], list[Any]]:
+    cells = [cell for one in maps for cell in one.cells]
+    return ordered([x for x, _ in cells]), ordered([y for _, y in cells])
+
+
+def draw_maps(
+    maps: Sequence[Map],
+    sheet: Sheet,
+    labels: tuple[str, str, str],
+    value_range: Sequence[float] | None = None,
+) -> None:
+    """One panel for each map, all on one scale. `labels` are of x, y and the value."""
+    xs, ys = axes_of(maps)
+    values = [v for one in maps for v in one.cells.values() if v is not None and v != BREAKDOWN]
+    words = [v for v in dict.fromkeys([*_WORDS, *values]) if isinstance(v, str) and v in values]
+    colours = {w: _WORDS.get(w, _OTHER_WORDS[i % len(_OTHER_WORDS)]) for i, w in enumerate(words)}
+    sheet.legend |= {word: Patch(color=colour) for word, colour in colours.items()}
+    powers = [_power(v) for v in value_range or values if not isinstance(v, str)]
+    powers = [power for power in powers if math.isfinite(power)] or [0]
+    norm = Normalize(
+        math.floor(min(powers)), max(math.ceil(max(powers)), math.floor(min(powers)) + 1)
+    )
+    scale = ScalarMappable(norm, colormaps["cividis"])
+    for index, (one, axes) in enumerate(zip(maps, sheet.axes, strict=True)):
+        image, crosses = np.ones((len(ys), len(xs), 4)), []
+        for (x, y), value in one.cells.items():
+            j, i = xs.index(x), ys.index(y)
+            if value == BREAKDOWN:
+                crosses.append((j, i))
+            elif isinstance(value, str):
+                image[i, j] = to_rgba(colours[value])
+            elif value is not None:
+                power = _power(value)
+                image[i, j] = scale.cmap(float(np.clip(norm(power), 0, 1)))
+                if len(one.cells) <= _MOST_NUMBERED:
+                    ink = "black" if image[i, j, :3].mean() > 0.48 else "white"
+                    shown = f"{round(power) if math.isfinite(power) else power}"
+                    shown = shown.replace("-", "−").replace("inf", "∞")
+                    axes.text(j, i, shown, c=ink, size=7, ha="center", va="center", in_layout=False)
+        edges = np.arange(len(xs) + 1) - 0.5, np.arange(len(ys) + 1) - 0.5
+        axes.pcolormesh(*edges, image, edgecolors="white", linewidth=0.5)
+        if crosses:
+            look: dict[str, Any] = {"marker": "x", "color": style.RED, "markersize": 5, "ls": ""}
+            axes.plot(*zip(*crosses, strict=True), **look)
+            sheet.legend[BREAKDOWN] = Line2D([], [], **look)
+        first, last = index % sheet.across == 0, index + sheet.across >= len(maps)
+        _name_cells(axes, xs, ys, first or sheet.borrowed, last or sheet.borrowed)
+        label(axes, labels[0] * last, labels[1] * first, one.title)
+        axes.tick_params(length=0, labelsize=8.5)
+        axes.spines[:].set_visible(False)
+    if len(words) < len(set(values)):
+        bar = sheet.figure.colorbar(scale, ax=sheet.axes, fraction=0.04, pad=0.02, aspect=35)
+        bar.locator = ticker.MaxNLocator(8, integer=True, steps=[1, 2, 4, 5, 10])
+        bar.formatter = ticker.FuncFormatter(
+            lambda k, _: f"10{superscript(round(k))}" if k else "1"
+        )
+        bar.set_label(literal(f"{labels[2]}; a cell shows its power of ten"), size=9.5)
+        bar.ax.tick_params(labelsize=9)
+
+
+def _power(value: Any) -> float:
+    return log2(abs(value)) * math.log10(2)
+
+
+def _name_cells(axes: Any, xs: list[Any], ys: list[Any], left: bool, below: bool) -> None:
+    named = any(isinstance(x, str) for x in xs)
+    stride = 1 if named else math.ceil(len(xs) / 12)
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if named else {}
+    names = [literal(number(x), 40) * below for x in xs[::stride]]
+    axes.set_xticks(range(0, len(xs), stride), names, **slant)
+    axes.set_yticks(range(len(ys)), [literal(number(y), 40) * left for y in ys])
+    if any(isinstance(y, str) for y in ys):  # names read downwards, and numbers upwards
+        axes.invert_yaxis()

@@ -1,0 +1,80 @@
+"""Which inequalities of the proof give away the gap between a bound and the observed error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib import ticker
+from matplotlib.figure import Figure
+
+from gserr.errors import InputError
+from gserr.reports.figures.block_rows import slack_rows
+from gserr.reports.figures.sheet import Sheet, label, rule
+from gserr.reports.figures.style import GREY, styles
+from gserr.reports.figures.text import describe_run, literal, number
+from gserr.results import Report
+
+_ERRORS = {"loss": "Loss of orthogonality, up to u f₁", "residual": "Residual, up to u f₂"}
+_TOTAL = "all together: bound / observed"
+
+Runs = Mapping[str, Sequence[Mapping[str, Any]]]  # rows of `slack_rows`, by the run's label
+
+
+def plot_slack(report: Report, axes: Any = None) -> Figure:
+    """For a guaranteed result of `check(A, lemmas=True)`. `axes` is one Axes, or one an error."""
+    if not report.slack:
+        raise InputError("the report has no slack: that takes lemmas=True and a guaranteed run.")
+    sheet = draw_slack({"": slack_rows(report.slack)}, axes)
+    return sheet.finish("Where the proof gives away the gap to its bounds", describe_run(report))
+
+
+def draw_slack(runs: Runs, axes: Any = None) -> Sheet:
+    fullest = sorted(runs.values(), key=len, reverse=True)
+    links = {
+        error: list(
+            dict.fromkeys(r["inequality"] for rows in fullest for r in rows if r["error"] == error)
+        )
+        for error in _ERRORS
+    }
+    links = {error: names for error, names in links.items() if names}
+    height = (1 + max(map(len, links.values()))) * max(0.42, 0.17 * len(runs) + 0.12) + 0.7
+    sheet = Sheet(len(links), axes, across=1, size=(8.4, height), margin=2.0 * (len(runs) > 1))
+    thickness = 0.8 / len(runs)
+    for (error, names), panel in zip(links.items(), sheet.axes, strict=True):
+        panel.set_xscale("log")
+        for i, ((run, rows), style) in enumerate(
+            zip(runs.items(), styles([None] * len(runs)), strict=True)
+        ):
+            own = {
+                r["inequality"]: float(r["factor"] or math.inf) for r in rows if r["error"] == error
+            }
+            own[_TOTAL] = math.prod(own.values())
+            own = {name: factor for name, factor in own.items() if math.isfinite(factor)}
+            ys = [[*names, _TOTAL].index(name) - 0.4 + (i + 0.5) * thickness for name in own]
+            widths = [factor - 1 for factor in own.values()]
+            bars = panel.barh(ys, widths, 0.9 * thickness, left=1, color=style.colour)
+            for y, factor in zip(ys, own.values(), strict=True):
+                shown = f"× {float(f'{factor:.2g}'):,.10g}"
+                panel.annotate(
+                    shown,
+                    (max(factor, 1), y),
+                    (3, 0),
+                    textcoords="offset points",
+                    size=8,
+                    va="center",
+                )
+            if run:
+                sheet.legend[run] = bars[0] if own else bars
+        low, high = panel.dataLim.intervalx
+        panel.set_xlim(min(low, 1), max(high, 10) ** 1.15)
+        panel.set_ylim(len(names) + 0.6, -0.6)
+        panel.set_yticks(range(len(names) + 1), [literal(name, 52) for name in (*names, _TOTAL)])
+        panel.get_yticklabels()[-1].set_fontweight("bold")
+        panel.axhline(len(names) - 0.5, color=GREY, linewidth=0.6)
+        panel.xaxis.set_major_formatter(ticker.FuncFormatter(lambda x, _: number(x)))
+        panel.xaxis.set_minor_locator(ticker.NullLocator())
+        label(panel, "factor given away", title=_ERRORS[error])
+        rule(panel, ["x"])
+    return sheet

@@ -1,0 +1,56 @@
+"""Text in figures. Formulas are written in Unicode, so that no label is ever parsed as TeX."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from typing import Any
+
+from gserr.magnitude import short
+from gserr.results import Report
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PROPER = ("householder", "givens", "cholesky", "pythagorean")
+
+
+def superscript(exponent: int) -> str:
+    return str(exponent).translate(_RAISED)
+
+
+def literal(text: object, width: int = 0) -> str:
+    """Anybody's text, such that matplotlib prints it as it stands, in lines of at most `width`."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text))
+    lines = textwrap.wrap(shown, width, max_lines=4, placeholder=" …") if width else [shown]
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def number(x: Any) -> str:
+    """Short, for a tick or a label: 64, 0.25, 10⁸, 3·10⁻¹²."""
+    if isinstance(x, bool) or not isinstance(x, int | float):
+        return "none" if x is None else str(x)
+    if not x or not math.isfinite(x) or 0.01 <= abs(x) < 1e4 or (isinstance(x, int) and x < 1e5):
+        return f"{x:.5g}"
+    digits, exponent = f"{x:.2e}".split("e")
+    lead = f"{float(digits):g}·".removeprefix("1·") if abs(float(digits)) != 1 else "-" * (x < 0)
+    return f"{lead}10{superscript(int(exponent))}"
+
+
+def method_title(name: str) -> str:
+    """A method as a legend names it: "bcgs2_pythagorean" is "BCGS2 Pythagorean"."""
+
+    def word(text: str) -> str:
+        if re.fullmatch(r"b?[cm]gs2?|(ts)?qr", text):
+            return text.upper()
+        return text.title() if text in _PROPER else text
+
+    return "Cholesky QR" if name == "cholesky" else " ".join(map(word, name.split("_")))
+
+
+def describe_run(report: Report) -> str:
+    """For the foot of a figure."""
+    return (
+        f"{report.source or 'A'}: {report.m} × {report.n}, {method_title(report.method)}, "
+        f"block size {max(report.blocks)}, local QR: {method_title(report.local_qr)}, "
+        f"{report.arithmetic}, u = {short(report.unit_roundoff)}, d₁ = {report.d1:g}."
+    )
