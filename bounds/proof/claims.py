@@ -5,8 +5,24 @@ Nothing is sampled: numbers serve only as counterexamples.
 
 import random
 from collections.abc import Iterator
+from functools import reduce
+from itertools import chain, pairwise
+from operator import add, mul
 
-from sympy import Dummy, Expr, ImmutableMatrix, MatrixExpr, MatrixSymbol, S, Symbol
+from sympy import (
+    Dummy,
+    Expr,
+    Identity,
+    ImmutableMatrix,
+    Inverse,
+    MatAdd,
+    MatMul,
+    MatrixExpr,
+    MatrixSymbol,
+    S,
+    Symbol,
+    Transpose,
+)
 
 from gserr.bounds.numeric import k, m, p, t
 from proof.notation import DEFINITIONS
@@ -57,7 +73,12 @@ def nondecreasing(claim: str, f: Expr, x: Symbol, start: int = 0) -> None:
 
 def identity(claim: str, left: MatrixExpr, right: MatrixExpr) -> None:
     """Two matrices are equal once abbreviations are written out. Products do not commute."""
-    difference = (left - right).xreplace(DEFINITIONS).doit()
+    difference = (left - right).xreplace(DEFINITIONS)
+    # sympy lets symbolic shapes pass unchecked.
+    products = (pairwise(x.as_coeff_matrices()[1]) for x in difference.atoms(MatMul))
+    if any(X.cols != Y.rows for X, Y in chain(*products)):
+        raise Unproved(f"{claim}: the shapes of a product do not match")
+    difference = difference.doit()
     while (expanded := difference.expand().doit()) != difference:
         difference = expanded
     holds(claim, difference.is_ZeroMatrix)
@@ -71,4 +92,14 @@ def no_identity(claim: str, left: MatrixExpr, right: MatrixExpr) -> None:
         X: ImmutableMatrix(*X.shape, lambda i, j: draw.randint(1, 99))
         for X in sorted(difference.atoms(MatrixSymbol), key=str)
     }
-    holds(claim, any(difference.xreplace(example).doit().as_explicit()))
+    holds(claim, any(_evaluated(difference, example)))
+
+
+def _evaluated(X: MatrixExpr, example: dict[MatrixSymbol, ImmutableMatrix]) -> ImmutableMatrix:
+    """From the leaves up, which is many times faster than substituting and simplifying."""
+    if isinstance(X, MatAdd | MatMul):
+        return reduce(add if X.is_MatAdd else mul, (_evaluated(Y, example) for Y in X.args))
+    if isinstance(X, Inverse | Transpose):
+        Y = _evaluated(X.arg, example)
+        return Y.inv() if X.is_Inverse else Y.T
+    return X.as_explicit() if isinstance(X, Identity) else example.get(X, X)

@@ -19,4 +19,4 @@ def test_a_short_form_unfolds_to_the_formula(name):
 def test_text_reads_like_the_paper():
     assert as_text(short_form("f_resid")) == "2 L1 + 2 L3 + L4 + L5"
     assert as_text(short_form("L1")) == "m + 4 if p = 1, else d1 m p^(3/2)"
-    assert as_text(specialized("L1", {"p": 4, "d1": 0.5})) == "4 m"
+    assert as_text(specialized(short_form("L1"), {"p": 4, "d1": 0.5})) == "4 m"

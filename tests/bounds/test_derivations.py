@@ -43,6 +43,7 @@ def test_the_formula_sheet_is_current():
 
 
 X, Y = sympy.MatrixSymbol("X", p, p), sympy.MatrixSymbol("Y", p, p)
+Z = sympy.MatrixSymbol("Z", m, p)
 
 
 @pytest.mark.parametrize(
@@ -51,6 +52,8 @@ X, Y = sympy.MatrixSymbol("X", p, p), sympy.MatrixSymbol("Y", p, p)
         ("identity", (X * Y, Y * X)),
         ("identity", (X.T * X, X * X.T)),
         ("identity", ((X * Y).I, X.I * Y.I)),
+        ("identity", ((X + Y) * Z, X * Z + Y * Z)),  # no such products
+        ("no_identity", (X.T * (Y - sympy.Identity(p)), (Y.T * X).T - X.T)),
         ("no_identity", ((X * Y).I, Y.I * X.I)),
         ("equal", (formulas.L1(m, p), m + 4)),  # true at p = 1 alone
         ("equal", (formulas.L1(m, p), 4 * m * p * sympy.sqrt(p))),  # true but for p = 1

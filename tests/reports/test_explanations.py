@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from gserr import bounds
 from gserr.errors import InputError
-from gserr.reports.explanations import explain, names, titles
+from gserr.reports.explanations import explain, index
 from gserr.results import Verdict
 
+TOPICS = [entry["topic"] for entry in index()]
 EQUATIONS = {
     1: (2, 3, 4, 5),
     2: (6, 7, 8, 9, 10, 11, 14, 15, 16, 28, 29, 30),
@@ -21,7 +22,7 @@ def test_the_paper_is_covered():
     wanted = {f"({section}.{i})" for section, numbers in EQUATIONS.items() for i in numbers}
     wanted |= {f"Lemma {section}.{i}" for section in (2, 3) for i in (1, 2, 3)}
     wanted |= {f"Theorem 3.{i}" for i in range(1, 5)} | {f"Function 2.{i}" for i in range(1, 6)}
-    assert wanted | set(get_args(Verdict)) <= set(titles())
+    assert wanted | set(get_args(Verdict)) <= set(TOPICS)
 
 
 @pytest.mark.parametrize("name", bounds.__all__)
@@ -30,11 +31,13 @@ def test_every_bound_comes_with_its_formula(name):
 
 
 def test_no_name_hides_another():
-    assert [(name, topic) for name, topic in names() if explain(name).topic != topic] == []
+    for entry in index():
+        for name in (entry["topic"], *entry["also"]):
+            assert explain(name).topic == entry["topic"]
 
 
 def test_every_topic_is_complete_and_points_to_others():
-    for topic in titles():
+    for topic in TOPICS:
         found = explain(topic)
         assert found.formula or found.definitions or topic in get_args(Verdict), topic
         assert found.meaning.endswith("."), topic
@@ -85,6 +88,7 @@ def test_formulas_are_spelt_out_down_to_the_sizes():
         ("theorem 2.3", '"Lemma 2.3" or "Function 2.3"'),
         ("3.6/3.26", '"(3.6)" or "(3.26)"'),
         ("f_snig", '"f_sing"'),
+        ("3.15", '"3.15". `gserr explain` lists'),
         ("", "lists the topics"),
     ],
 )
@@ -100,4 +104,4 @@ def test_any_text_is_a_topic_or_an_input_error(text):
     except InputError as error:
         assert str(error).startswith("unknown topic")
     else:
-        assert topic in titles()
+        assert topic in TOPICS

@@ -65,11 +65,10 @@ def short_form(name: str) -> sympy.Expr:
     return x
 
 
-def specialized(name: str, known: Mapping[str, float]) -> sympy.Expr:
-    """The short form with numbers in place of some of m, p and d1."""
-    x = short_form(name)
+def specialized(x: sympy.Expr, known: Mapping[str, float]) -> sympy.Expr:
+    """x with exact numbers in place of the symbols of those names. A d1 of 0.1 is 1/10."""
     numbers = {s: sympy.Rational(str(known[s.name])) for s in x.free_symbols if s.name in known}
-    return x.subs(numbers)
+    return x.xreplace(numbers)
 
 
 def as_text(x: sympy.Expr) -> str:

@@ -24,6 +24,7 @@ import sympy
 from gserr.bounds import formulas
 from gserr.bounds.definitions import DEFINITIONS, as_text, short_form
 from gserr.errors import InputError
+from gserr.reports.document import Document
 
 _PLACES = {
     "errors": "In the table of errors of `gserr check`. In its JSON: {0}.observed and {0}.bound.",
@@ -33,6 +34,7 @@ _PLACES = {
     "verdict": "The verdict of `gserr check`, which then exits with status {0}.",
 }
 _STEP_KEYS = {"(3.3)": "assumption_3_3", "(3.6)": "assumption_3_6", "(3.26)": "recurrence_3_26"}
+_NUMBER = re.compile(r"\d+\.\d+")
 _GREEK = {0x3B1: "alpha", 0x3B3: "gamma", 0x3B5: "epsilon", 0x3BA: "kappa"}
 _SYNONYMS = {
     "": ("equation", "eqn", "eq", "assumption", "inequality"),
@@ -54,6 +56,18 @@ class Explanation(NamedTuple):
     see: list[str]
     namesakes: list[str]
 
+    def document(self) -> Document:
+        document = Document().paragraph(f"{self.topic} - {self.title}")
+        for lines in filter(None, (self.formula, self.definitions)):
+            document.verbatim("\n".join(f"    {line}" for line in lines))
+        document.paragraph(self.meaning)
+        if self.shown:
+            document.heading("Where to find it").paragraph(self.shown)
+        pointers = f"See also {', '.join(self.see)}."
+        if self.namesakes:
+            pointers += f" Not to be confused with {' or '.join(self.namesakes)}."
+        return document.paragraph(pointers, "muted")
+
 
 @cache
 def _entries() -> dict[str, dict[str, Any]]:
@@ -64,18 +78,18 @@ def _entries() -> dict[str, dict[str, Any]]:
     return entries
 
 
-def names() -> list[tuple[str, str]]:
-    """Every name that `explain` knows, with the topic that it leads to."""
+def index() -> list[dict[str, Any]]:
+    """The topics in the order of the paper, each with its title and its other names."""
     return [
-        (name, topic)
+        {"topic": topic, "title": entry["title"], "also": entry.get("also", [])}
         for topic, entry in _entries().items()
-        for name in (topic, *entry.get("also", ()))
     ]
 
 
-def titles() -> dict[str, str]:
-    """The topics, in the order of the paper."""
-    return {topic: entry["title"] for topic, entry in _entries().items()}
+def index_document() -> Document:
+    rows = [[entry["topic"], entry["title"]] for entry in index()]
+    hint = "Such as: gserr explain 3.3, gserr explain lemma 2.1, gserr explain f_sing."
+    return Document().table(["topic", "about"], rows).paragraph(hint, "muted")
 
 
 def explain(name: str) -> Explanation:
@@ -108,20 +122,23 @@ def _key(name: str) -> str:
 def _find(name: str) -> str:
     if name.strip() == "U":  # the one name whose case matters
         return "Q_B"
-    known = {_key(other): (other, topic) for other, topic in names()}
+    known = {
+        _key(x): (x, entry["topic"]) for entry in index() for x in (entry["topic"], *entry["also"])
+    }
     if _key(name) in known:
         return known[_key(name)][1]
-    near = _numbered_like(name) or [
-        known[key][0] for key in difflib.get_close_matches(_key(name), known, n=2)
-    ]
+    if _NUMBER.search(name):  # 3.15 is no misspelling of 3.5
+        near = _numbered_like(name)
+    else:
+        near = [known[key][0] for key in difflib.get_close_matches(_key(name), known, n=2)]
     hint = " Did you mean " + " or ".join(f'"{other}"' for other in near) + "?" if near else ""
     raise InputError(f'unknown topic "{name}".{hint} `gserr explain` lists the topics.')
 
 
 def _numbered_like(name: str) -> list[str]:
     """The topics that bear the number, or one of the numbers, in `name`."""
-    numbers = set(re.findall(r"\d+\.\d+", name))
-    return [topic for topic in _entries() if numbers & set(re.findall(r"\d+\.\d+", topic))]
+    numbers = set(_NUMBER.findall(name))
+    return [topic for topic in _entries() if numbers & set(_NUMBER.findall(topic))]
 
 
 @cache

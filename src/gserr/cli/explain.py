@@ -1,0 +1,28 @@
+"""`gserr explain`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from gserr.cli import output
+from gserr.reports import explanations
+
+
+def command(
+    topic: Annotated[
+        list[str] | None,
+        Argument(metavar="[TOPIC]", help="Such as 3.3, lemma 2.1, f_sing or vacuous."),
+    ] = None,
+    as_json: output.Json = False,
+) -> None:
+    """An equation, lemma, theorem, function, symbol or verdict: its formula, what it means, and
+    where gserr shows it. Without a topic, the list of them."""
+    if topic:
+        found = explanations.explain(" ".join(topic))
+        data, document = found._asdict(), found.document()
+    else:
+        data, document = {"topics": explanations.index()}, explanations.index_document()
+    if as_json:
+        output.show_json({"schema_version": 1, **data})
+    else:
+        output.show(document)
