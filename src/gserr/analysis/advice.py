@@ -15,7 +15,6 @@ from gserr.analysis.precision import Need, mpmath_name
 from gserr.analysis.run import Run
 from gserr.analysis.verdict import Judgement, judge
 from gserr.arithmetic import Matrix
-from gserr.matrices.source import Source
 from gserr.names import listed_columns
 from gserr.results import Advice, Suggestion
 
@@ -75,7 +74,7 @@ class Adviser:
             yield self._safe_method()
 
     def _outcome(self, A: Matrix = None, **changes: Any) -> Run:
-        source = self.run.source if A is None else Source(A)
+        source = self.run.source if A is None else type(self.run.source)(A)
         return Run(source, make_plan(source, replace(self.options, **changes)), self.run.theory.d1)
 
     def _tried(self, suggestion: Suggestion, A: Matrix = None, **changes: Any) -> Suggestion:
@@ -108,6 +107,9 @@ class Adviser:
             why = "Take a wider range of exponents"
         else:
             why = f"(3.3) calls for {bits}"
+        if self.run.source.distributed and name.startswith("mpmath"):
+            text = f"{why}: --arithmetic {name}, which runs in memory and not on Dask."
+            return Suggestion("arithmetic", name, text)
         for _ in range(_MOST_DOUBLINGS):
             suggestion = Suggestion("arithmetic", name, f"{why}: --arithmetic {name}.")
             suggestion = self._tried(suggestion, arithmetic=name)

@@ -46,6 +46,8 @@ def check(
     plan = make_plan(source, options)
     if lemmas and not plan.method.is_bcgs2:
         raise InputError(f"the lemmas are about BCGS2, so {plan.method.name} cannot be audited.")
+    if lemmas and source.distributed:
+        raise InputError("the lemmas are audited in memory only. On Dask, leave them out.")
     source.warn_of_notes(plan.fl)
     run = Run(source, plan, d1, lemmas=lemmas, progress=progress)
     theory, judgement, conditioning = run.theory, judge(run), run.conditioning

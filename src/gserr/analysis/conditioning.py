@@ -39,9 +39,9 @@ class Conditioning:
         return cls(wide.scale(R, -exponents), exponents, wide, fl.unit_roundoff)
 
     @classmethod
-    def from_matrix(cls, A: Matrix, fl: Arithmetic) -> Conditioning:
-        """By Householder QR, in at least double precision."""
-        wide, exponents = for_analysis(fl), _nonzero(fl.exponents(A))
+    def from_matrix(cls, A: Matrix, fl: Arithmetic, wide: Arithmetic | None = None) -> Conditioning:
+        """By Householder QR, in `wide` or else in at least double precision."""
+        wide, exponents = wide or for_analysis(fl), _nonzero(fl.exponents(A))
         R = fl.reduce_rows(
             partial(_triangle, wide, -exponents),
             lambda top, bottom: _triangle(wide, 0, np.vstack([top, bottom])),

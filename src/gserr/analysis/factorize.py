@@ -13,6 +13,7 @@ from gserr.algorithms.paper import block_cgs2_step
 from gserr.algorithms.parts import Step
 from gserr.algorithms.plan import Options, Plan, range_shifts
 from gserr.algorithms.registry import LocalQRLike, MethodLike
+from gserr.analysis.distributed import on_chunks, sharing_rows
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Watch
 from gserr.arithmetic import Arithmetic, Matrix
@@ -81,10 +82,12 @@ def extend(
     U has orthonormal columns, or none. For the assumptions, it counts as blocks as wide as B.
     """
     basis, block = Source.of(U, "U"), Source.of(B, "B")
-    fl = block.arithmetic(arithmetic, basis)
+    fl = (basis if basis.distributed else block).arithmetic(arithmetic, basis, block)
     require_room(basis.table(fl).values.shape, block.table(fl).values.shape)
     (m, t), p = basis.table(fl).values.shape, block.table(fl).values.shape[1]
     plan = Options(block_size=p, local_qr=local_qr).plan(m, p, fl)
+    basis, block = sharing_rows(basis, block)
+    plan = on_chunks(plan) if block.distributed else plan
     watch, fl = _watch(plan), fl.for_run()
     U, B = basis.matrix(fl), block.matrix(fl)
     with np.errstate(all="ignore"):
@@ -118,7 +121,8 @@ def make_plan(source: Source, options: Options) -> Plan:
     fl = source.arithmetic(options.arithmetic)
     m, n = source.table(fl).values.shape
     require_tall((m, n), source.label)
-    return options.plan(m, n, fl)
+    plan = options.plan(m, n, fl)
+    return on_chunks(plan) if source.distributed else plan
 
 
 def _watch(plan: Plan) -> Watch:

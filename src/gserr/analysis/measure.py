@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gserr import arithmetic as arithmetics
+from gserr.analysis.distributed import factors_on_chunks
 from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.errors import InputError
@@ -64,6 +65,9 @@ def stored_factors(
 ) -> tuple[Matrix, Matrix, Matrix, Arithmetic]:
     """The three matrices, of fitting shapes, in an arithmetic that holds them all."""
     sources = [Source.of(A), Source.of(Q, "Q"), Source.of(R, "R")]
+    if any(source.distributed for source in sources):
+        _require_fit(*(source.table().values for source in sources))
+        return factors_on_chunks(sources[0], sources[1], sources[2], arithmetic)
     if arithmetic is None:
         own = sources[1].arithmetic(None, sources[2])  # a gallery matrix is made to match Q and R
         stored = [source.table(own if source.in_gallery else None).values for source in sources]
@@ -74,6 +78,11 @@ def stored_factors(
         A, Q, R = (source.matrix(fl) for source in sources)
     for source in sources:
         source.warn_of_notes(None if arithmetic is None else fl)
+    _require_fit(A, Q, R)
+    return A, Q, R, fl
+
+
+def _require_fit(A: Matrix, Q: Matrix, R: Matrix) -> None:
     sizes = ", ".join(
         f"{w} is {X.shape[0]} x {X.shape[1]}" for w, X in zip("AQR", (A, Q, R), strict=True)
     )
@@ -81,7 +90,6 @@ def stored_factors(
         raise InputError(f"there is nothing to measure: {sizes}.")
     if (Q.shape[0], R.shape[1]) != A.shape or Q.shape[1] != R.shape[0]:
         raise InputError(f"the shapes do not fit A = Q R: {sizes}.")
-    return A, Q, R, fl
 
 
 def _holding(matrices: list[Matrix]) -> Arithmetic:

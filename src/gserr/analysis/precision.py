@@ -47,7 +47,7 @@ class Need:
                 settings.get("eta"),
                 settings.get("norm"),
             )
-        return exactly_dependent(source.table(arithmetic.get("mpmath")).values, self.run.plan.fl)
+        return exactly_dependent(source.unrounded(), self.run.plan.fl)
 
     @cached_property
     def conditioning(self) -> Conditioning | None:
@@ -59,11 +59,17 @@ class Need:
         while bits == 53 or (spent := spent + estimated_seconds(m, n, bits)) <= self.seconds:
             fl = arithmetic.get("float64" if bits == 53 else mpmath_name(bits))
             with suppress(BreakdownError):
-                best = Conditioning.from_matrix(self.run.source.matrix(fl), fl)
+                best = self._factored_in(fl)
                 if best.kappa.resolved:
                     break
             bits = 128 if bits == 53 else 2 * bits
         return best
+
+    def _factored_in(self, fl: arithmetic.Arithmetic) -> Conditioning:
+        source = self.run.source
+        if source.distributed:  # each worker takes its own rows into `fl`
+            return Conditioning.from_matrix(source.unrounded(), self.run.plan.fl, fl)
+        return Conditioning.from_matrix(source.matrix(fl), fl)
 
     def shortfall(self, blocks: Sequence[int], *, unit_columns: bool = False) -> Magnitude:
         """By what factor u is too large for (3.3) in every block and for bounds below 1."""

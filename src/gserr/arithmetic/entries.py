@@ -40,11 +40,21 @@ def as_matrix(
     with np.errstate(all="ignore"):
         if X.dtype.kind in "fc" and not np.isfinite(X.sum()):  # a sum needs no temporary
             for i, j in np.argwhere(~np.isfinite(X))[:1]:
-                raise _bad_entry(what, i, j, f"{X[i, j]} is not a finite number")
+                raise bad_entry(what, i, j, f"{X[i, j]} is not a finite number")
     return X if X.dtype.isnative else X.astype(X.dtype.newbyteorder("="))
 
 
+def is_dask_array(data: Any) -> bool:
+    """Told without importing Dask, which whoever has such an array has done."""
+    return isinstance(data, getattr(sys.modules.get("dask.array"), "Array", ()))
+
+
 def _as_array(data: Any, what: str, max_entries: int) -> NDArray[Any]:
+    if (dask := sys.modules.get("dask")) and dask.is_dask_collection(data):
+        raise InputError(
+            f"{what} is held by Dask, and would have to be gathered here. Pass its compute(), or "
+            "give gserr.qr, extend, measure or check a dask.array."
+        )
     if hasattr(data, "toarray"):  # SciPy's sparse types
         if np.prod(data.shape, dtype=object) > max_entries:
             size = " x ".join(map(str, data.shape))
@@ -68,7 +78,7 @@ def _as_objects(data: Any, X: NDArray[Any]) -> NDArray[Any]:
     return np.array(data if isinstance(data, list | tuple) else X, dtype=object).reshape(X.shape)
 
 
-def _bad_entry(what: str, i: int, j: int, cause: str) -> InputError:
+def bad_entry(what: str, i: int, j: int, cause: str) -> InputError:
     return InputError(f"{what}, row {i + 1}, column {j + 1}: {cause}. Mend it or remove the row.")
 
 
@@ -79,9 +89,9 @@ def _checked_objects(X: NDArray[Any], what: str, bits: int) -> NDArray[Any]:
             checked[i, j] = _from_sympy(x, bits) if sympy and isinstance(x, sympy.Basic) else x
             parts = scalars.exact_parts(checked[i, j])
         except (TypeError, AttributeError):
-            raise _bad_entry(what, i, j, f"{repr(x)[:40]} is not a number") from None
+            raise bad_entry(what, i, j, f"{repr(x)[:40]} is not a number") from None
         if not all(isinstance(part, int) or gmpy2.is_finite(part) for part in parts):
-            raise _bad_entry(what, i, j, f"{x} is not a finite number")
+            raise bad_entry(what, i, j, f"{x} is not a finite number")
     return checked
 
 

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from gserr.analysis.check import check
-from gserr.cli import options, output
+from gserr.cli import cluster, options, output
 from gserr.cli.notice import announce_if_long
 from gserr.matrices.readers import ReadOptions
 from gserr.reports.check import describe_report
@@ -35,15 +35,21 @@ def command(
         Path | None, Option(metavar="FILE", help="Draw errors and margins, as .png, .pdf or .svg.")
     ] = None,
     transpose: options.Transpose = False,
+    scheduler: cluster.Scheduler = None,
+    workers: cluster.Workers = None,
+    memory_limit: cluster.MemoryLimit = None,
 ) -> None:
     """Factor a matrix by BCGS2, and hold the run against the paper's theorems.
 
     Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input.
     """
     options.refuse_to_overwrite(source, html, plot)
-    matrix = options.open_source(source, reading, transpose)
-    announce_if_long(matrix, arithmetic, factorizations=8 if lemmas else 2.5)
-    with output.progress("Factoring") as progress:
+    with (
+        cluster.connect(scheduler, workers, memory_limit, source) as place,
+        output.progress("Factoring") as progress,
+    ):
+        matrix = place.open(source, reading, transpose)
+        announce_if_long(matrix, arithmetic, factorizations=8 if lemmas else 2.5)
         report = check(
             matrix,
             block_size=block_size,

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gserr.analysis.measure import measure
-from gserr.cli import options, output
+from gserr.cli import cluster, options, output
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
 from gserr.reports.views import describe
@@ -22,6 +22,9 @@ def command(
         str | None, Option(metavar="NAME", help="Read all three in it, such as mpmath:dps=50.")
     ] = None,
     as_json: output.Json = False,
+    scheduler: cluster.Scheduler = None,
+    workers: cluster.Workers = None,
+    memory_limit: cluster.MemoryLimit = None,
 ) -> None:
     """The true loss of orthogonality and residuals of stored factors.
 
@@ -35,10 +38,12 @@ def command(
     if len(variables) not in (1, 3):
         raise InputError("--variable takes one name, for A, or three, as in A,Q,R.")
     sources = []
-    for i, (name, variable) in enumerate(zip(names, [*variables, "", ""], strict=False)):
-        own = replace(reading, variable=variable or None, columns=None if i else reading.columns)
-        sources.append(options.open_source(name, own))
-    errors = measure(*sources, arithmetic=arithmetic)
+    with cluster.connect(scheduler, workers, memory_limit, a, q) as place:
+        for i, (name, variable) in enumerate(zip(names, [*variables, "", ""], strict=False)):
+            columns = None if i else reading.columns
+            own = replace(reading, variable=variable or None, columns=columns)
+            sources.append(place.open(name, own, small=i == 2))
+        errors = measure(*sources, arithmetic=arithmetic)
     if as_json:
         output.show_json(errors.to_dict())
     else:

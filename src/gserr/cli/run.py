@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from gserr import experiments
+from gserr.cli import cluster
 from gserr.cli.output import Json, note, progress, show, show_json
+from gserr.errors import InputError
 from gserr.experiments.page import PAGE
 from gserr.experiments.storage import JOURNAL
 from gserr.experiments.tables import summary
@@ -30,15 +32,22 @@ def command(
     full: Full = False,
     jobs: Jobs = None,
     as_json: Json = False,
+    scheduler: cluster.Scheduler = None,
+    workers: cluster.Workers = None,
+    memory_limit: cluster.MemoryLimit = None,
 ) -> None:
     """Run an experiment, store its rows, draw its figures and judge its expectations.
 
     After an interruption, the same command resumes. Exit status 1 means a failed expectation.
     """
+    if jobs and scheduler:
+        raise InputError("give --jobs or --scheduler, not both. A local cluster takes --workers.")
     if (out / JOURNAL).is_file():
         note(f"resuming the interrupted run in {out}.")
-    with progress("Running") as advance:
-        results = experiments.run(spec, out, full=full, jobs=jobs, progress=advance)
+    with cluster.connect(scheduler, workers, memory_limit) as place, progress("Running") as advance:
+        results = experiments.run(
+            spec, out, full=full, jobs=jobs, executor=place.executor, progress=advance
+        )
     conclude([results], out, as_json)
 
 

@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from gserr import arithmetic as arithmetics
 from gserr.arithmetic import Arithmetic, Matrix, scalars
-from gserr.arithmetic.entries import as_matrix
+from gserr.arithmetic.entries import as_matrix, is_dask_array
 from gserr.arithmetic.registry import suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
 from gserr.matrices import gallery
@@ -28,9 +28,14 @@ class Source:
     transpose: bool = False
     what: str = "A"  # how messages call a matrix that has no name of its own
     _tables: dict[object, Table] = field(default_factory=dict, repr=False)
+    distributed: ClassVar[bool] = False  # whether Dask holds the rows
 
     @classmethod
     def of(cls, origin: Any, what: str = "A") -> Source:
+        if is_dask_array(origin):
+            from gserr.matrices.chunked_source import ChunkedSource
+
+            return ChunkedSource(origin, what=what)
         return origin if isinstance(origin, Source) else cls(origin, what=what)
 
     @property
@@ -85,6 +90,10 @@ class Source:
         origin = self.origin if self.name is None else Path(self.name)
         table = read(origin, self.options, exact=fl.emax is None, label=self.label)
         return as_matrix(table.values, self.label), table.names, table.notes
+
+    def unrounded(self) -> Matrix:
+        """The entries with every digit that the origin has."""
+        return self.table(arithmetics.get("mpmath")).values
 
     def matrix(self, fl: Arithmetic) -> Matrix:
         """In the numbers of `fl`. An entry beyond its range is a breakdown."""

@@ -1,0 +1,69 @@
+"""Where chunks live and tasks run: on the cluster of a Dask client, or else in this process."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from dask.base import compute, get_scheduler
+
+Piece: TypeAlias = Any  # the result of a task: a future on a cluster, and otherwise the value
+T = TypeVar("T")
+
+FAN_IN = 8  # of the trees that combine the chunks' results
+
+
+def groups(items: Sequence[T]) -> list[Sequence[T]]:
+    """The children of each node, one level up a tree."""
+    return [items[low : low + FAN_IN] for low in range(0, len(items), FAN_IN)]
+
+
+@dataclass(frozen=True)
+class Workers:
+    """A task is submitted once and names only the pieces that it reads, so no graph builds up.
+
+    Nothing is scattered, and small matrices travel inside the tasks. The scheduler thus knows how
+    each piece was made, and makes it again if its worker is lost.
+    """
+
+    client: Any = None
+
+    @classmethod
+    def current(cls) -> Workers:
+        """Those on which `compute()` would run an array."""
+        owner = getattr(get_scheduler(), "__self__", None)
+        return cls(owner if hasattr(owner, "gather") else None)
+
+    def start(self, delayed: Sequence[Any]) -> list[Piece]:
+        """The results of Dask's lazy objects, left where they are computed."""
+        return list(self.client.compute(list(delayed)) if self.client else compute(*delayed))
+
+    def map(
+        self, label: str, function: Callable[..., Any], arguments: Sequence[Sequence[Any]]
+    ) -> list[Piece]:
+        """A task for each list of arguments. The dashboard shows the label."""
+        task = functools.partial(_quietly, function)
+        if self.client is None:  # one after another: SciPy's BLAS has threads of its own
+            return [task(each) for each in arguments]
+        return self.client.map(task, [list(each) for each in arguments], key=label, pure=False)
+
+    def fetch(self, piece: Piece) -> Any:
+        return piece.result() if self.client else piece
+
+    def combine(self, function: Callable[[T, T], T], pieces: Sequence[Piece]) -> T:
+        """Only the root of the tree is fetched. Its shape, and so the rounding, is fixed."""
+        while len(pieces) > 1:
+            pieces = self.map("combine", functools.partial(_fold, function), groups(pieces))
+        return self.fetch(pieces[0])
+
+
+def _quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
+    with np.errstate(all="ignore"):  # the algorithms find an overflow by its results
+        return function(*arguments)
+
+
+def _fold(function: Callable[[T, T], T], *values: T) -> T:
+    return functools.reduce(function, values)
