@@ -1,8 +1,13 @@
 import os
+from fractions import Fraction
 from pathlib import Path
 
+import mpmath
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+
+from gserr.cli import run_command
 
 settings.register_profile(
     "quick",
@@ -22,3 +27,65 @@ def reference_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("GSERR_REFERENCE_DATA names no folder")
     return Path(folder)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2011)
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """Errors by exact rational arithmetic, with none of gserr's code."""
+    return Oracle
+
+
+class Oracle:
+    @staticmethod
+    def rational(X):
+        """A complex matrix becomes the real one [[re, -im], [im, re]], which has its norms."""
+
+        def fraction(x):
+            if hasattr(x, "_mpf_"):
+                return Fraction(*map(int, mpmath.libmp.to_rational(x._mpf_)))
+            return Fraction(*x.as_integer_ratio()) if hasattr(x, "as_integer_ratio") else int(x)
+
+        X = np.asarray(X)
+        real = np.array([[fraction(x.real) for x in row] for row in X], object)
+        if not any(isinstance(x, complex | np.complexfloating | mpmath.mpc) for x in X.flat):
+            return real
+        imag = np.array([[fraction(x.imag) if x.imag else 0 for x in row] for row in X], object)
+        return np.block([[real, -imag], [imag, real]])
+
+    @staticmethod
+    def norm(X):
+        largest = Fraction(abs(X).max())
+        if not largest:
+            return mpmath.mpf(0)
+        size = np.linalg.norm((X / largest).astype(float), 2)
+        return mpmath.mpf(largest.numerator) / largest.denominator * size
+
+    @classmethod
+    def errors(cls, A, Q, R):
+        """The loss of orthogonality, the residual and the Cholesky residual."""
+        A, Q, R = matrices = [cls.rational(X) for X in (A, Q, R)]
+        if len({X.shape[0] for X in matrices[:2]}) > 1:  # a real A with complex factors
+            A = np.block([[A, 0 * A], [0 * A, A]])
+        I = np.eye(Q.shape[1], dtype=int).astype(object)
+        size = cls.norm(A)
+        return (
+            cls.norm(I - Q.T @ Q),
+            cls.norm(A - Q @ R) / size,
+            cls.norm(A.T @ A - R.T @ R) / size**2,
+        )
+
+
+@pytest.fixture
+def gserr_command(capsys):
+    """Runs a command line in this process, and gives its exit status, output and error output."""
+
+    def run(*arguments):
+        status = run_command([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

@@ -67,8 +67,7 @@ class Adviser:
             yield self._more_precision(self._arithmetic)
         if self.cause in ("size", "assumptions"):
             yield from self._smaller_blocks()
-        if self.run.A is not None:
-            yield from self._other_columns()
+        yield from self._dropped_columns() if self.dependent else self._scaled_columns()
         repairable = self.cause == "assumptions" or (self.cause == "breakdown" and self.dependent)
         if repairable and not plan.method.repairs:
             yield self._safe_method()
@@ -130,14 +129,23 @@ class Adviser:
                 yield suggestion
                 return
 
-    def _other_columns(self) -> Iterator[Suggestion]:
-        run, fl, blocks = self.run, self.run.plan.start(), self.run.theory.blocks
-        if not self.dependent and self.need.shortfall(blocks, unit_columns=True) < 1:
-            text = "Scale the columns to about equal length."
-            scaled = fl.scale(run.A, -fl.exponents(run.A)) if self.confirm else None
-            yield self._tried(Suggestion("scale_columns", True, text), scaled)
-        kept = [j for j in range(sum(blocks)) if j + 1 not in self.dependent]
-        if self.dependent and kept and not run.theory.vacuous:
+    def _scaled_columns(self) -> Iterator[Suggestion]:
+        """Powers of two change no digit of Q, so what this mends is overflow and underflow."""
+        run, wide = self.run, self.need.conditioning
+        if not wide or self.need.shortfall(run.theory.blocks, unit_columns=True) >= 1:
+            return
+        scaled = None
+        if self.confirm:  # before rounding, if that is where the range ran out
+            fl = wide.fl.for_run() if run.A is None or run.fl.underflowed else run.plan.start()
+            A = run.source.matrix(fl)
+            scaled = fl.scale(A, -fl.exponents(A))
+        text = "Scale the columns to about unit length."
+        yield self._tried(Suggestion("scale_columns", True, text), scaled)
+
+    def _dropped_columns(self) -> Iterator[Suggestion]:
+        run = self.run
+        kept = [j for j in range(sum(run.theory.blocks)) if j + 1 not in self.dependent]
+        if kept and not run.theory.vacuous:
             names = run.source.table(run.plan.fl).names
             text = f"Drop the dependent {listed_columns(self.dependent, names)}."
             suggestion = Suggestion("drop_columns", self.dependent, text)

@@ -67,7 +67,7 @@ def _complain(message: object) -> None:
 
 def run_command(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
-    arguments = list(arguments) or ["--help"]
+    arguments = arguments or ["--help"]
     app = _application(next((word for word in arguments if not word.startswith("-")), None))
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -45,8 +45,14 @@ def largest_eigenvalue(G: Matrix, wide: Arithmetic, bits: int) -> Matrix:
     """
     gain = 24  # bits a step
     size = Scaled.of(G).hermitian_norm()
-    mu, I = wide.constant(size * (1 + 2.0**-gain)), wide.identity(len(G), G)
-    for _ in range(math.ceil(bits / gain) - 1 if size else 0):
+    I, centre = wide.identity(len(G), G), wide.real(G[:1, :1])
+    D = wide.subtract(G, wide.multiply(centre, I))
+    if (radius := Scaled.of(D).hermitian_norm()) <= size * magnitude(1, 45 - bits):
+        # As in every second pass, the eigenvalues cluster, and doubles resolve them from within.
+        top = Scaled.of(wide.add(D, wide.multiply(wide.constant(radius), I))).hermitian_norm()
+        return wide.add(centre, wide.constant(top - radius))
+    mu = wide.constant(size * (1 + 2.0**-gain))
+    for _ in range(math.ceil(bits / gain) - 1):
         R = wide.cholesky(wide.subtract(wide.multiply(mu, I), G))
         mu = wide.subtract(mu, wide.constant((1 - 2.0**-gain) / inverse_norm(R, wide.bits) ** 2))
     return mu
