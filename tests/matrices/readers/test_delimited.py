@@ -40,6 +40,8 @@ def load(text, exact=False, **options):
         "1.5D+00 \u22122\n+3. 17/4\n.5e0 \uff16\n",
         "sep=;\n" + CSV.replace(",", ";"),
         CSV + "\x1a",
+        SPACED.replace("\n", "\u2028"),
+        CSV.replace("\n", "\n\ufeff").replace("6", "\x1b[31m6\x1b[0m"),
     ],
 )
 def test_plain_tables_need_no_note(text):
@@ -65,6 +67,8 @@ def test_plain_tables_need_no_note(text):
         ("x,y\nm,kg\n" + CSV, "xy", "Skipped line 2"),
         ("x y\n(m) (kg)\n" + SPACED, "xy", "Skipped line 2"),
         ("group,\nx,y\n" + CSV, "xy", "Skipped line 1"),
+        ("julia> A\n3x2 Matrix{Float64}:\n" + SPACED, None, "Skipped line 1 and 1 more"),
+        ("x\0,y\n" + CSV, "xy", "column names"),
         ("A =\n\n" + SPACED, None, "Skipped line 1"),
         ("# x y\n" + SPACED, "xy", "comment line 1"),
         ("% one\n// two\n" + CSV + "# 7,8\n", None, "3 comment lines"),
@@ -105,6 +109,8 @@ def test_what_surrounds_the_numbers_is_skipped_and_noted(text, names, noted):
         ("1,2,3\n4,5,6\n7,8,10\n", [[1, 2, 3], [4, 5, 6], [7, 8, 10]], None),
         ("7\n8\n", [[7], [8]], None),
         ("7\n", [[7]], None),
+        ("Title\n,x\n0,1.5\n1,2\n", [[1.5], [2]], "Left out column 1"),
+        ("a 3 8,5\nb 4 2,5\n", [[3, 8.5], [4, 2.5]], "decimal marks"),
         ("1,234;0,5\n", [[1.234, 0.5]], "decimal marks"),
         ("1.234,5;2\n1.000;3\n", [[1234.5, 2], [1000, 3]], "thousands"),
         ('"1,234.5",2\n"1,000",3\n', [[1234.5, 2], [1000, 3]], "thousands"),
@@ -161,6 +167,14 @@ def test_values(text, values, noted):
         ("   1.0e+03 *\n\n 1.0 2.0\n 3.0 4.0\n", "MATLAB's display"),
         ("3 3 3\n1 1 .5\n2 2 .5\n3 1 .5\n", "Matrix Market"),
         ("x,y\n", "no rows"),
+        ("a,b\n1,5,2,5\n3,5,4,5\n", "line 1: the header has 2 names.* 4 cells"),
+        ("a;b\n7;2;3\n4;5;6\n", "--index.*--no-header"),
+        ("1,000,000\n2,000,000\n", "several numbers or one"),
+        ("1.0E+00-2.0E+00 1\n3.0E+00-4.0E+00 2\n", "line 1, column 1"),
+        ("1_000,2.5\n3_000,4\n", "line 1, column 1"),
+        ("x,y\nTrue,1.5\nFalse,2\n", "line 2, column 1"),
+        ("1;2\n3,4\n", "line"),
+        ("   (1,1)   5\n   (2,2)   6\n", "display"),
         ("# nothing\n\n", "no rows"),
     ],
 )
@@ -272,6 +286,10 @@ def test_a_fault_far_from_the_sampled_rows_is_found(row, message):
     lines[1777] = row
     with pytest.raises(InputError, match=f"line 1778, {message}"):
         load("\n".join(lines))
+
+
+def test_a_very_wide_table():
+    assert load(("1.5," * 10_000 + "\n") * 2).values.shape == (2, 10_000)
 
 
 def test_one_complex_number_makes_a_long_table_complex():

@@ -48,6 +48,16 @@ def test_several_matrices_are_listed():
         read(content, ReadOptions(variable="title"))
 
 
+def test_an_object_beside_the_matrix():
+    def element(kind, content):
+        return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    names = b"".join(element(1, text) for text in (b"label", b"MCOS", b"string"))
+    string = element(6, struct.pack("<II", 17, 0)) + names + mat(x=np.uint32([[1]]))[128:]
+    table = read(mat(A=np.eye(2)) + element(14, string))
+    assert table.values.tolist() == [[1, 0], [0, 1]] and table.notes
+
+
 def test_a_huge_sparse_matrix_is_refused():
     S = scipy.sparse.csc_array(([1.0], ([0], [0])), shape=(10**9, 2))
     for content in (mat(A=S), mat(Problem={"A": S})):

@@ -35,6 +35,7 @@ def test_complex_entries():
 
 
 def test_vectors_and_variables():
+    assert read(b"1,2,3;4,5,6").values.shape == (2, 3)
     assert read(b"[1 2]").values.shape == (1, 2)
     assert read(b"array([1, 2,\n 3])").values.shape == (3, 1)
     assert read(b"A = [1 2; 3 4]\nb = [5; 6]", ReadOptions(variable="b")).values.shape == (2, 1)

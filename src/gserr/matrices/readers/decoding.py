@@ -46,7 +46,7 @@ def preview(head: bytes, request: Request) -> list[str]:
             "this is neither text nor a known binary format. Save the matrix as .npy, .mat, "
             "HDF5, Matrix Market, .xlsx or CSV."
         )
-    return re.split(r"\r\n?|\n", text.lstrip("\ufeff"))
+    return re.split(r"\r\n?|\n", _tidy(text))
 
 
 def read_lines(stream: IO[bytes], head: bytes, request: Request) -> list[str]:
@@ -64,6 +64,15 @@ def read_lines(stream: IO[bytes], head: bytes, request: Request) -> list[str]:
     return _lines(stream, encoding, "replace")
 
 
+def _tidy(text: str) -> str:
+    """Without a terminal's colours and stray byte-order marks, and with every break a line end."""
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)
+    if not text.isascii():
+        text = re.sub("[\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").replace("\uff0c", ",")
+    return text.replace("\v", "\n")
+
+
 def _lines(stream: IO[bytes], encoding: str, errors: str = "strict") -> list[str]:
     stream.seek(0)
     if errors != "strict" and stream.read(3) != codecs.BOM_UTF8:
@@ -72,10 +81,9 @@ def _lines(stream: IO[bytes], encoding: str, errors: str = "strict") -> list[str
     lines = [""]
     try:
         while piece := text.read(2**20):
-            lines[-1:] = (lines[-1] + piece + text.readline()).split("\n")
+            lines[-1:] = _tidy(lines[-1] + piece + text.readline()).split("\n")
     finally:
         text.detach()
-    lines[0] = lines[0].lstrip("\ufeff")
     lines[-1] = lines[-1].rstrip("\x1a")  # the end-of-file mark of DOS
     return lines
 

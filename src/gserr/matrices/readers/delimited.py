@@ -61,12 +61,12 @@ def read_delimited(text: list[str], request: Request) -> Table:
     if inside := [number for number in found.blanks if lines[0][0] < number < lines[-1][0]]:
         request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")
 
-    names = layout.names and tuple(" ".join(n.split()) for n in layout.names[layout.labels :])
+    names = layout.names and tuple(map(_clean, layout.names[layout.labels :]))
     count = layout.width - layout.labels
     picked = [layout.labels + j for j in request.pick_columns(count, names or None)]
     if request.options.columns is None and layout.names and layout.words:
         picked = [j for j in picked if j not in layout.words]
-        left_out = listed([quoted(layout.names[j]) for j in layout.words])
+        left_out = listed([quoted(layout.names[j]) for j in sorted(layout.words)])
         request.note(f"Left out the columns of text: {left_out}.")
     request.check_shape((len(lines), len(picked)))
 
@@ -80,6 +80,10 @@ def read_delimited(text: list[str], request: Request) -> Table:
         doubts.note_row_numbers(values, [row.cells[0] for row in sample[:2]], request)
     kept = tuple(names[j - layout.labels] or str(j + 1) for j in picked) if names else None
     return Table(values, kept, tuple(request.notes))
+
+
+def _clean(name: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(name.split())))
 
 
 def _count(numbers: list[int], noun: str) -> str:
@@ -154,17 +158,13 @@ class _Reader:
     def _row(self, number: int, line: str) -> list[Number]:
         cells, width = split(line, self.delimiter), self.layout.width
         filled = max((j for j, cell in enumerate(cells, 1) if cell), default=0)
-        if filled > width or len(cells) < (
-            width if self.delimiter == SPACES else max(self.picked) + 1
-        ):
-            hint = (
-                ' If commas are decimal marks, say --decimal ",".'
-                if self.delimiter == "," and width < 3
-                else ""
-            )
+        needed = width if self.delimiter == SPACES else max(self.picked) + 1
+        if filled > width or len(cells) < needed:
+            doubtful = self.delimiter == "," and width < 3
+            hint = ' If commas are decimal marks, say --decimal ",".'
             raise self.request.error(
-                f"{quoted(line.strip())} has {filled} cells, but the table has {width}. "
-                f"Correct the row or remove it.{hint}",
+                f"{quoted(line.strip())} has {filled} cell{'s' * (filled != 1)}, but the table has "
+                f"{width}. Correct the row or remove it.{hint if doubtful else ''}",
                 number,
                 min(filled, width) + 1,
             )
@@ -196,7 +196,7 @@ class _Reader:
             )
         elif not cell and self.delimiter == "\t" and not self.request.options.delimiter:
             cause += " If tabs only align the columns, say --delimiter space."
-        elif line == self.first and self.layout.width > 1 and is_label(cell):
+        elif line == self.first and self.layout.width > 1 and cell and is_label(cell):
             ways = ["--columns picks the columns of numbers"]
             ways += ["--index skips row labels"] if j == 0 else []
             ways += ["--header reads a first row as names"] if not self.layout.names else []

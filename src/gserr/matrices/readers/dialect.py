@@ -75,6 +75,8 @@ def _separates(delimiter: str, line: str) -> bool:
             found = True
         elif all(map(is_numeric, filter(None, re.split(r"[\s,;|]+", cell)))):
             return False
+        elif delimiter == "," and sum(map(is_numeric, cell.split()[-2:])) == 2:
+            return False  # a label and spaced numbers, cut at a decimal comma
     return found and (len(cells) > 1 or line.strip(" ").startswith(delimiter))
 
 
@@ -92,6 +94,8 @@ def find_delimiter(sample: list[str], request: Request) -> str:
         if delimiter == request.options.decimal and not any('",' in line for line in rows):
             continue
         holders = [line for line in rows if delimiter in line]
+        if not holders:
+            continue
         # Weighed by length, so that a long preamble does not outvote a short table.
         votes = sum(len(line) for line in holders if _separates(delimiter, line))
         rivals = sum(len(line) for line in rows if delimiter not in line and _all_numeric(line))

@@ -14,6 +14,7 @@ from gserr.matrices.readers.dialect import Notation, is_numeric
 from gserr.matrices.readers.request import Request, quoted
 from gserr.matrices.readers.rows import Line, Row, counts_up, sampled
 
+_THOUSANDS = '--delimiter space --decimal "."'
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
 
@@ -21,6 +22,7 @@ def check_commas(lines: list[Line], request: Request) -> None:
     """Lines such as 1,5 are two columns, or one with a decimal comma or a thousands comma."""
     if request.options.delimiter or request.options.decimal:
         return
+    _check_thousands(sampled(lines), request)
     rows, titles = [], []
     for number, line in sampled(lines):
         tail = line.strip().rstrip(";").split()[-1]
@@ -41,11 +43,25 @@ def check_commas(lines: list[Line], request: Request) -> None:
     if thousands or padded or headed:
         raise request.error(
             f'{quoted(line)} can be two numbers or one. Choose with --delimiter "," (two), '
-            '--decimal "," (a decimal comma) or --delimiter space --decimal "." (thousands).',
+            f'--decimal "," (a decimal comma) or {_THOUSANDS} (thousands).',
             number,
         )
     if integers:
         request.note('Read each comma as a separator; --decimal "," reads it as a decimal mark.')
+
+
+def _check_thousands(lines: list[Line], request: Request) -> None:
+    if not all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3}){2,}(\.\d+)?", line) for _, line in lines):
+        return
+    for number, line in lines:
+        if ",0" in line:
+            raise request.error(
+                f'{quoted(line)} can be several numbers or one. Choose with --delimiter "," '
+                f"(several) or {_THOUSANDS} (one).",
+                number,
+            )
+    if any(len(line.partition(",")[0]) < 3 for _, line in lines):
+        request.note(f"Read each comma as a separator; {_THOUSANDS} reads thousands.")
 
 
 def is_size_line(lines: list[Line], delimiter: str, request: Request) -> bool:

@@ -86,8 +86,10 @@ class _Watched(Request):
 
     seconds = SECONDS
     size = 0
+    entries = 0
 
     def reserve(self, entries: int) -> None:
+        self.entries = entries = max(entries, self.entries)
         faulthandler.dump_traceback_later(self.seconds + self.size / 2e5 + entries / 1e6, exit=True)
         if sys.platform != "win32":
             import resource

@@ -16,7 +16,10 @@ from gserr.matrices.readers.request import Request, quoted
 from gserr.matrices.readers.rows import Line, Row, counts_up, is_dressed, is_label, sampled
 
 _UNNAMED = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1")
-_DISPLAY = re.compile(r"\s*+(\d\.\d+e[-+]\d+ +\*|Columns \d+ (through|and) \d+:?)\s*")
+_TRUTH = ("true", "false")
+_DISPLAY = re.compile(
+    r"\s*+(\d\.\d+e[-+]\d+ +\*|Columns \d+ (through|and) \d+:?|\(\d+, ?\d+\)\s+[-\d]\S*)\s*"
+)
 
 
 @dataclass
@@ -26,7 +29,7 @@ class Layout:
     labels: int  # the number of leading columns that are not data
     declared: int  # how many of these may hold numbers
     names: list[str] | None  # one for each column, labels included
-    words: list[int]  # later columns that hold only words
+    words: set[int]  # later columns that hold only words
 
 
 class _Body:
@@ -39,7 +42,8 @@ class _Body:
         self.width = max(weights, key=weights.__getitem__)
         rows = [row for row in rows if len(row.cells) == self.width and any(row.numeric)]
         counts = [sum(column) for column in zip(*(row.numeric for row in rows), strict=True)]
-        self.columns = [j for j, count in enumerate(counts) if 2 * count >= max(counts)]
+        most = max(counts)
+        self.columns = [j for j, count in enumerate(counts) if 2 * count >= most]
         self.margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in rows)
         self.labelled = self.columns[0] > self.margin
         self.room = rows[-1].room
@@ -64,7 +68,7 @@ class _Body:
     def names(self, row: Row) -> list[str] | None:
         """The row as the names of the columns, if it has about as many cells."""
         cells = row.cells
-        if cells[-1:] == ["="]:
+        if self.spaced and re.search(r"[=:]\s*$|^\w*>+ ", row.text):  # "A =", or a prompt
             return None
         if self.spaced and len(cells) == self.width + 1 and cells[0].endswith(":"):
             return cells[1:]  # "Data: y x", in NIST's reference data
@@ -92,6 +96,8 @@ def find_layout(
     short = header and names and len(header.cells) < len(names)
     if header and short and not _heads_an_index(header, leading, body, request):
         header = names = None
+    if above and not header and above[-1].number == first.number - 1:
+        _check_title(above[-1], body, request)
     if header:
         request.note(f"Read line {header.number} as the column names.")
     elif comment and request.options.header is not False and not above:
@@ -111,6 +117,20 @@ def find_layout(
         width = body.width
     rows = [first, *(row for row in sample if row.number > first.number and any(row.datalike))]
     return _with_labels(start, width, names or None, rows, body, request)
+
+
+def _check_title(title: Row, body: _Body, request: Request) -> None:
+    """A list of names that does not fit the rows shows that they were cut at the wrong places."""
+    cells = title.cells
+    if body.spaced or len(cells) < 2 or ", " in title.text or request.options.header is False:
+        return
+    if all(cell[:1].isalpha() and not cell.endswith(":") for cell in cells):
+        ways = "read column 1 as row labels with --index, " * (len(cells) == body.width - 1)
+        raise request.error(
+            f"the header has {len(cells)} names, but the rows have {body.width} cells. "
+            f"Correct the file, {ways}or skip the line with --no-header.",
+            title.number,
+        )
 
 
 def _no_numbers(rows: list[Row], request: Request) -> InputError:
@@ -133,8 +153,8 @@ def _preamble(
     for line in lines:
         if _DISPLAY.fullmatch(line[1]):
             raise request.error(
-                f"{quoted(line[1].strip())} belongs to MATLAB's display, which scales, rounds and "
-                "wraps. Use save, writematrix or mat2str(A, 17).",
+                f"{quoted(line[1].strip())} belongs to MATLAB's display or the like, which rounds "
+                "and rearranges. Use save, writematrix or mat2str(A, 17).",
                 line[0],
             )
         rows.append(Row.of(line, delimiter))
@@ -151,7 +171,10 @@ def _preamble(
     start = min(k for k in data if k > max(full, default=-1))
     run: list[Row] = []
     while start - len(run) - 1 in headers:
-        run.append(rows[start - len(run) - 1])
+        row = rows[start - len(run) - 1]
+        if run and (row.number + 1 < run[-1].number or len(row.cells) < len(run[-1].cells)):
+            break  # a title
+        run.append(row)
     if not full:
         following = [Row.of(line, delimiter) for line in lines[start + 1 : start + 2]]
         short = bool(run) and len(run[0].cells) > 1
@@ -175,6 +198,8 @@ def _is_numeric_header(row: Row, following: list[Row], body: _Body, request: Req
         numbers = cells[1:] if not cells[0] else cells
         indexed = second.cells[body.margin : body.margin + 1] in (["0"], ["1"])
         if not cells[0] and body.labelled:
+            if not counts_up(numbers):
+                request.note(f"Line {row.number} has no row label; --no-header reads it as data.")
             return True
         if not cells[0] or row.text.startswith(" "):
             return counts_up(numbers, [0]) or (counts_up(numbers) and indexed and len(numbers) > 1)
@@ -229,7 +254,8 @@ def _with_labels(
             labels += 1
     declared = labels if labels > margin else 0
     while index is not False and labels < width - 1:
-        if not any(map(is_label, column(labels))) or any(map(is_dressed, column(labels))):
+        cells = [cell for cell in column(labels) if cell.lower() not in _TRUTH]
+        if not any(map(is_label, cells)) or any(map(is_dressed, cells)):
             break
         labels += 1
     if labels >= width:
@@ -238,14 +264,14 @@ def _with_labels(
         which = f"column {labels}" if labels == margin + 1 else f"columns {margin + 1} to {labels}"
         way_back = "; --no-index keeps it" if declared and not index and not body.labelled else ""
         request.note(f"Left out {which} as the index or row labels{way_back}.")
-    words = [
+    words = {
         j
         for j in range(labels, width)
         if names and len(column(j)) > 1 and all(_is_word(cell) for cell in column(j))
-    ]
+    }
     return Layout(start, width, labels, declared, names, words)
 
 
 def _is_word(cell: str) -> bool:
-    truth = cell.lower() in ("true", "false")
+    truth = cell.lower() in _TRUTH
     return is_label(cell) and not truth and (cell[0].isalpha() or bool(re.match(r"\d{4}-", cell)))

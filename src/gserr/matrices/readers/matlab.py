@@ -28,7 +28,7 @@ def read_file(path: Path, request: Request) -> Table:
             if kind in MATLAB_CLASSES or kind == "sparse":
                 found = {name: shape}
             elif kind == "struct":  # SciPy cannot list the fields without loading them
-                request.reserve(min(200 * path.stat().st_size, request.options.max_entries // 4))
+                request.reserve(min(30 * path.stat().st_size, request.options.max_entries // 8))
                 found = {key: field.shape for key, field in _fields(name, _load(home, name))}
             else:
                 found = {}
@@ -85,10 +85,11 @@ def _matrix(home: IO[bytes], key: str, request: Request) -> np.ndarray:
     name = key.partition(".")[0].partition("(")[0]
     value = dict(_fields(name, _load(home, name)))[key]
     if sparse.issparse(value):
+        data = value.data.astype(np.result_type(value.dtype, float), copy=False)
         if value.format == "coo":
-            return scatter(value.shape, value.row, value.col, value.data, request)
-        columns = expand_pointers(value.indptr, value.shape[1], len(value.data), request)
-        return scatter(value.shape, value.indices, columns, value.data, request)
+            return scatter(value.shape, value.row, value.col, data, request)
+        columns = expand_pointers(value.indptr, value.shape[1], len(data), request)
+        return scatter(value.shape, value.indices, columns, data, request)
     if value.dtype.kind in "biu" or value.dtype.name in ("float32", "complex64"):
         # MATLAB stores doubles in a narrower type where they fit. `mat_dtype` restores the class,
         # but drops imaginary parts, so it cannot be used from the start.

@@ -15,7 +15,7 @@ from gserr.matrices.readers.numerals import load_plain, parse_at, to_array
 from gserr.matrices.readers.request import Request, Shape, Table, quoted
 
 _KIND = "Octave file"
-_KEYWORD = re.compile(r"[#%] (\w+): (.*?)\s*")
+_KEYWORD = re.compile(r"[#%] (\w+): (.*)")
 
 
 @dataclass
@@ -52,7 +52,7 @@ def read_octave(lines: list[str], request: Request) -> Table:
 def _split(lines: list[str]) -> Iterator[_Variable]:
     variable, in_string = None, False
     for number, line in enumerate(lines, 1):
-        keyword = None if in_string else _KEYWORD.fullmatch(line)
+        keyword = None if in_string else _KEYWORD.fullmatch(line.rstrip())
         in_string = False
         if keyword and keyword[1] == "name":
             if variable:

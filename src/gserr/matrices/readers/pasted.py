@@ -34,7 +34,12 @@ def _without_comments(lines: list[str]) -> str:
 
 def _is_bare(text: str) -> bool:
     """Whether this is 1 2; 3 4 without its brackets."""
-    return bool(re.fullmatch(r"[^\n\t;]*\d,? +-?[\d.][^\n\t;]*;[^\n\t]*\d;?", text.strip()[:4096]))
+    first, _, rest = text.strip().partition(";")
+    if not rest or "\n" in first + rest or "\t" in first + rest:
+        return False
+    if re.search(r"\d,\d", text):  # one comma between digits may be a decimal mark
+        return bool(re.fullmatch(r"([-+.\d]++,){2,}[-+.\d]++", first))
+    return bool(re.search(r"\d,? +[-+]?[\d.]", first))
 
 
 def matches(lines: list[str]) -> bool:
@@ -42,7 +47,7 @@ def matches(lines: list[str]) -> bool:
     if opening := _OPENING.match(text):
         start = opening.end()
         return bool(_FIRST_ENTRY.match(text, start)) and not _ROW_LABEL.match(text, start)
-    return _is_bare(text) and not re.search(r"\d,\d", text)
+    return _is_bare(text)
 
 
 def read_pasted(lines: list[str], request: Request) -> Table:
