@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from gserr.analysis.check import check
     from gserr.analysis.compare import compare
     from gserr.analysis.factorize import extend, qr
-    from gserr.analysis.measure import measure
+    from gserr.analysis.measure import defect, measure
     from gserr.matrices.source import load
+    from gserr.reports.listings import catalogue
     from gserr.results import Comparison, Errors, Factorization, Report
 
 __version__ = "0.1.0"
@@ -30,8 +31,10 @@ __all__ = [
     "Report",
     "algorithms",
     "bounds",
+    "catalogue",
     "check",
     "compare",
+    "defect",
     "experiments",
     "extend",
     "load",
@@ -43,8 +46,10 @@ __all__ = [
 
 # Each name is imported on first use, so that `gserr --help` does not wait for SciPy.
 _HOMES = {
+    "catalogue": "reports.listings",
     "check": "analysis.check",
     "compare": "analysis.compare",
+    "defect": "analysis.measure",
     "extend": "analysis.factorize",
     "load": "matrices.source",
     "measure": "analysis.measure",

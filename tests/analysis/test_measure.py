@@ -98,6 +98,13 @@ def test_the_naive_formula_is_not_good_enough(oracle):
     assert misses >= 4
 
 
+@pytest.mark.parametrize("arithmetic", ["float64", "float16", "mpmath"])
+def test_the_defect_entry_by_entry(oracle, arithmetic):
+    Q = gserr.qr("normal:m=9,n=3", arithmetic=arithmetic).Q
+    exact = (np.eye(3, dtype=int) - oracle.rational(Q).T @ oracle.rational(Q)).astype(float)
+    np.testing.assert_allclose(gserr.defect(Q), exact, rtol=0, atol=1e-6 * abs(exact).max())
+
+
 def test_shapes_that_do_not_fit():
     with pytest.raises(gserr.InputError, match="A is 3 x 2, Q is 3 x 2, R is 3 x 2"):
         gserr.measure(*[np.ones((3, 2))] * 3)

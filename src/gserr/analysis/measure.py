@@ -60,6 +60,14 @@ def measure(A: Any, Q: Any, R: Any, *, arithmetic: str | Arithmetic | None = Non
     return errors_of(*stored_factors(A, Q, R, arithmetic))
 
 
+def defect(Q: Any) -> Matrix:
+    """I - Q'Q as an array of doubles, free of the rounding errors of forming it."""
+    source = Source.of(Q, "Q")
+    fl = source.arithmetic("float64") if source.distributed else _holding([source.table().values])
+    source.warn_of_notes()
+    return Meter(fl).defect(source.matrix(fl)).at(0)
+
+
 def stored_factors(
     A: Any, Q: Any, R: Any, arithmetic: str | Arithmetic | None
 ) -> tuple[Matrix, Matrix, Matrix, Arithmetic]:

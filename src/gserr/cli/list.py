@@ -22,12 +22,7 @@ def _experiments() -> listings.Listing:
     return [{"name": name, "title": title} for name, title in SHIPPED.items()]
 
 
-_KINDS = {
-    "methods": listings.methods,
-    "matrices": listings.matrices,
-    "arithmetics": listings.arithmetics,
-    "experiments": _experiments,
-}
+_KINDS = {**listings.KINDS, "experiments": _experiments}
 
 
 def command(

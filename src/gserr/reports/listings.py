@@ -6,6 +6,7 @@ from typing import Any
 
 from gserr.algorithms.registry import METHODS
 from gserr.arithmetic.registry import ARITHMETICS
+from gserr.errors import unknown_name
 from gserr.matrices.gallery import GALLERY
 from gserr.reports.document import Table
 
@@ -38,6 +39,16 @@ def arithmetics() -> Listing:
         {"name": name, "settings": list(entry.settings), "summary": entry.summary}
         for name, entry in ARITHMETICS.items()
     ]
+
+
+KINDS = {"methods": methods, "matrices": matrices, "arithmetics": arithmetics}
+
+
+def catalogue(kind: str) -> Listing:
+    """The "methods", "matrices" or "arithmetics" there are, as `gserr list --json` gives them."""
+    if kind not in KINDS:
+        raise unknown_name("kind", kind, KINDS)
+    return KINDS[kind]()
 
 
 def as_table(listing: Listing, *keys: str) -> Table:
