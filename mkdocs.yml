@@ -1,0 +1,32 @@
+site_name: gserr
+site_description: Rounding-error analysis of block Gram-Schmidt QR
+strict: true
+use_directory_urls: false  # so that the built site also opens from a folder
+exclude_docs: |
+  /refresh.py
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer]
+markdown_extensions:
+  - pymdownx.superfences
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Start: index.md
+  - Checking a matrix: checking.md
+  - Input and limits: input.md
+  - The bounds: bounds.md
+  - Auditing the proof: audit.md
+  - Methods: methods.md
+  - Arithmetics: arithmetics.md
+  - Writing an experiment: experiments.md
+  - The figures: figures.md
+  - Teaching: teaching.md
+  - Speed: speed.md
+  - Clusters: clusters.md
+  - Python API: api.md
+  - Coming from BlockStab: blockstab.md
+  - Architecture: architecture.md
