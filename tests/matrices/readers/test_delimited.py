@@ -142,6 +142,7 @@ def test_values(text, values, noted):
     [
         ("1,234\n2,345\n", "line 1: .*--delimiter.*--decimal"),
         ("1,5\n2,05\n", "two numbers or one"),
+        ("1,5\n-0,25\n", "two numbers or one"),
         ("x\n1,5\n2,5\n", "two numbers or one"),
         ("1,5\n2\n3,25\n", "line 2.*--decimal"),
         ("1,234;7\n2;3\n", "line 1, column 1: .*1.234 or 1234.*--decimal"),

@@ -37,7 +37,7 @@ def check_commas(lines: list[Line], request: Request) -> None:
     number, line, _ = rows[0]
     tails = [tail for *_, tail in rows]
     thousands = all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", tail) for tail in tails)
-    padded = any(re.search(r",0\d", tail) for tail in tails)
+    padded = any(re.search(r",0\d|^-0,\d+$", tail) for tail in tails)  # no integer is 05 or -0
     integers = not any("." in tail for tail in tails)
     headed = integers and titles and len(titles[-1].split()) == len(line.split())
     if thousands or padded or headed:
