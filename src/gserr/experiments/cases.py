@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ class Input:
     options: ReadOptions
     transpose: bool = False
     digest: str | None = None
+    shape: tuple[int, int] = (0, 0)
 
     def open(self) -> Source:
         return Source(self.origin, self.options, self.transpose)
@@ -51,6 +52,13 @@ class Case:
     d1: float
     record: tuple[str, ...]
     own_methods: tuple[Method, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def is_slight(self) -> bool:
+        """Whether it takes about a hundredth of a second, where a worker takes one to start."""
+        (m, n), names = self.input.shape, (self.options.arithmetic, self.options.gram_arithmetic)
+        on_blas = all(name in (None, "float32", "float64") for name in names)
+        return not self.own_methods and m * n * n <= (10**6 if on_blas else 10**4)
 
 
 def expand(spec: Spec, folder: Path, origin: str) -> list[tuple[Row, Case]]:
@@ -109,7 +117,7 @@ class _Planner:
             with _at("matrices"):
                 name, source = self._input(matrix, fill)
                 label = fill(matrix.label) if matrix.label else self._label(matrix)
-            row = {"grid": grid.label, "matrix": name, "matrix_label": label}
+            row: Row = {"grid": grid.label, "matrix": name, "matrix_label": label}
             row |= _arithmetic(fl, fill) | _method(method, local_qr, block_size, fill)
             used = [key for key in fill.values if key in fill.used]
             row |= {key if key == "seed" else SWEEP + key: fill.values[key] for key in used}
@@ -174,12 +182,12 @@ def _with_options(name: str, matrix: MatrixSpec) -> str:
 def _checked(wanted: Input, name: str) -> Input:
     """A mistake in the last matrix should not wait until the others have been run."""
     if isinstance(wanted.origin, str):
-        gallery.resolve(wanted.origin, wanted.options.max_entries)
+        _, values = gallery.resolve(wanted.origin, wanted.options.max_entries)
         if wanted.transpose or wanted.options != ReadOptions(
             max_entries=wanted.options.max_entries
         ):
             raise InputError(f"{name} is a gallery matrix: options for files do not apply.")
-        return wanted
+        return replace(wanted, shape=gallery.shape(values))
     source = wanted.open()
     m, n = source.table().values.shape
     if m < n:
@@ -191,7 +199,7 @@ def _checked(wanted: Input, name: str) -> Input:
     source.warn_of_notes()
     with wanted.origin.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return Input(wanted.origin, wanted.options, wanted.transpose, digest)
+    return replace(wanted, digest=digest, shape=(m, n))
 
 
 def _arithmetic(named: Named | None, fill: _Filler) -> Row:

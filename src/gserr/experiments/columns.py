@@ -21,10 +21,7 @@ class Column:
     words: str = ""  # put before the symbol on an axis
     bound: str | None = None  # the column that bounds this one
     scale: str = "log"
-
-    @property
-    def label(self) -> str:
-        return f"{self.words}  {self.symbol}".strip()
+    limit: float | None = None  # above which an assumption fails
 
 
 COLUMNS = {
@@ -52,16 +49,16 @@ COLUMNS = {
     "reason": Column(str, "reason"),
     "loss": Column(float, "‖I − Q′Q‖", "loss of orthogonality", "loss_bound"),
     "residual": Column(float, "‖A − QR‖ / ‖A‖", "residual", "residual_bound"),
-    "cholesky_residual": Column(float, "‖A′A − R′R‖ / ‖A‖²"),
+    "cholesky_residual": Column(float, "‖A′A − R′R‖ / ‖A‖²", "Cholesky residual"),
     "syncs": Column(int, "syncs", "reductions over the rows,", scale="linear"),
     "verdict": Column(str, "verdict"),
     "assumptions": Column(str, "assumptions"),
     "loss_bound": Column(float, "u f₁"),
     "residual_bound": Column(float, "u f₂"),
-    "ratio_3_3": Column(float, "left / right of (3.3)"),
-    "ratio_3_6": Column(float, "left / right of (3.6)"),
-    "distance_q": Column(float, "‖Q − Qₓ‖", "distance from the exact factor"),
-    "distance_r": Column(float, "‖R − Rₓ‖ / ‖Rₓ‖", "distance from the exact factor"),
+    "ratio_3_3": Column(float, "left side / right side of (3.3)", limit=1),
+    "ratio_3_6": Column(float, "left side / right side of (3.6)", limit=1),
+    "distance_q": Column(float, "‖Q − Qₓ‖", "distance"),
+    "distance_r": Column(float, "‖R − Rₓ‖ / ‖Rₓ‖", "distance"),
     # Of the tables beside the main one
     "seconds": Column(float, "seconds"),
     "block": Column(int, "k", "block", scale="linear"),
@@ -74,6 +71,8 @@ COLUMNS = {
     "inequality": Column(str, "inequality"),
     "factor": Column(float, "factor given away"),
 }
+
+ASSUMPTIONS = ("(3.3) holds", "only (3.6) holds", "neither holds")
 
 _NAMES = list(COLUMNS)
 SETTINGS = tuple(_NAMES[: _NAMES.index("m")])

@@ -16,8 +16,9 @@ from gserr.experiments.series import Curves, describe
 from gserr.experiments.spec import Plot, Spec
 from gserr.experiments.terms import term
 from gserr.reports.figures.blocks import block_panels
-from gserr.reports.figures.lines import Panel, draw_lines, shared_range
+from gserr.reports.figures.lines import draw_lines
 from gserr.reports.figures.maps import BREAKDOWN, Map, axes_of, draw_maps
+from gserr.reports.figures.panels import Panel, shared_range
 from gserr.reports.figures.sheet import Sheet, label
 from gserr.reports.figures.slack import draw_slack
 from gserr.reports.figures.text import number
@@ -85,7 +86,9 @@ def _sheet_of(panels: Sequence[Panel], axes: Any, across: int | None) -> Sheet:
 
 def _blocks(plot: Plot, panels: Panels, axes: Any) -> Sheet:
     pairs = [block_panels(rows, title) for title, rows in panels.items()]
-    return _sheet_of([pair[i] for i in (0, 1) for pair in pairs], axes, max(len(pairs), 2))
+    rows = list(zip(*pairs, strict=True))
+    drawn = [replace(panel, y_range=shared_range(row)) for row in rows for panel in row]
+    return _sheet_of(drawn, axes, max(len(pairs), 2))
 
 
 def _maps(plot: Plot, panels: Panels, axes: Any) -> Sheet:
@@ -106,7 +109,7 @@ def _maps(plot: Plot, panels: Panels, axes: Any) -> Sheet:
     ]
     xs, ys = axes_of(maps)
     across = min(len(maps), plot.across or 4)
-    width = min(7.5, max(6.6 / across, 0.27 * len(xs)))
+    width = min(7.5, max(6.6 / across, 0.38 * len(xs)))
     height = min(9.0, max(4.2 / across, 0.2 * len(ys) + 0.9))
     sheet = Sheet(len(maps), axes, across=across, size=(width, height), margin=3.2 + (across > 1))
     labels = plot.x_label or x.label, plot.y_label or y.label, value.label

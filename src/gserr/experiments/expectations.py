@@ -23,6 +23,7 @@ class Outcome:
     observed: Any = None  # the median, where the claim is about one or about a printed value
     printed: float | None = None
     tolerance: str = ""  # around a printed value, in words
+    rows: int = 0  # that it speaks of
 
 
 def judge(expected: Sequence[Expectation], tables: Mapping[str, list[Row]]) -> list[Outcome]:
@@ -36,7 +37,13 @@ def judge(expected: Sequence[Expectation], tables: Mapping[str, list[Row]]) -> l
 def _judge(expected: Expectation, rows: list[Row]) -> Outcome:
     def outcome(held: bool, evidence: str, observed: Any = None) -> Outcome:
         return Outcome(
-            expected.claim, held, evidence, observed, expected.printed, _tolerance(expected)
+            expected.claim,
+            held,
+            evidence,
+            observed,
+            expected.printed,
+            _tolerance(expected),
+            len(rows),
         )
 
     if not rows:
@@ -67,7 +74,8 @@ def _tolerance(expected: Expectation) -> str:
         "at least": expected.at_least,
         "at most": expected.at_most,
     }
-    return ", ".join(f"{words} {limit}" for words, limit in limits.items() if limit)
+    words = ", ".join(f"{words} {limit}" for words, limit in limits.items() if limit)
+    return f"one of them {words}" if expected.of == "some" else words
 
 
 def _passes(row: Row, expected: Expectation) -> bool:

@@ -23,7 +23,7 @@ from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.errors import BreakdownError, InputError
 from gserr.experiments.cases import Case, Input
-from gserr.experiments.columns import Row, to_text
+from gserr.experiments.columns import ASSUMPTIONS, Row, to_text
 from gserr.experiments.storage import TextTables
 from gserr.magnitude import ratio
 from gserr.matrices import gallery
@@ -129,9 +129,10 @@ def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan:
 
 
 def _assumptions(steps: tuple[StepReport, ...]) -> str:
+    first, second, neither = ASSUMPTIONS
     if all(step.assumption_3_3.holds for step in steps):
-        return "(3.3) holds"
-    return "only (3.6) holds" if all(step.holds for step in steps) else "neither holds"
+        return first
+    return second if all(step.holds for step in steps) else neither
 
 
 def _columns(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Iterator[Row]:
@@ -153,7 +154,7 @@ def _pairs(Q: Matrix, fl: Arithmetic) -> Iterator[Row]:
 def _distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
     """From the factors of the same stored A in mpmath, which are exact for the purpose."""
     wide = Multiprecision(max(_EXACT_BITS, 3 * fl.bits))
-    exact = Options(method="householder").plan(*A.shape, wide)
+    exact = Options(method="householder").plan(len(A), len(R), wide)
     try:
         Q_x, R_x = exact.run(wide.round(A), exact.start())
     except BreakdownError:  # A is singular, and its factors are not unique

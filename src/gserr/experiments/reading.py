@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 
 from gserr.errors import InputError, unknown_name
-from gserr.experiments.columns import SETTINGS, SWEEP, TABLES, column
+from gserr.experiments.columns import ASSUMPTIONS, SETTINGS, SWEEP, TABLES, Row, column
+from gserr.experiments.selection import own_name
 from gserr.experiments.spec import FORMAT, Expectation, Limits, Plot, Spec, Table, Where
 from gserr.experiments.terms import term
+from gserr.results import Verdict
 
 _MAX_BYTES = 2**22
+_NAMING = ("grid", "matrix_label", "method", "method_label")
 
 
 def read_spec(path: Path) -> Spec:
@@ -67,30 +70,47 @@ def variables(spec: Spec) -> list[str]:
     return list(dict.fromkeys(SWEEP + name for grid in spec.grid for name in grid.sweep))
 
 
-def check_outputs(spec: Spec, origin: str) -> None:
-    """Refuse, before anything is run, plots and expectations that speak of no column."""
-    recorded = {"rows", "timings"}.union(*(grid.record for grid in spec.grid))
+def check_outputs(spec: Spec, origin: str, settings: Sequence[Row]) -> None:
+    """Refuse, before anything is run, a plot, table or expectation with a misspelled word."""
+    words = {name: list(dict.fromkeys(str(row[name]) for row in settings)) for name in _NAMING}
+    words |= {"verdict": list(get_args(Verdict)), "assumptions": list(ASSUMPTIONS)}
     sections: dict[str, list[Any]] = {"plot": spec.plot, "table": spec.table, "expect": spec.expect}
     for kind, outputs in sections.items():
+        taken = {"published", "expectations"} if kind == "table" else set()
         for number, output in enumerate(outputs, 1):
-            place = f"{origin}, {kind} {number}"
-            if output.data not in recorded:
-                raise InputError(f'{place}: add "{output.data}" to record, to have that data.')
-            taken = ["published", "expectations"] if kind == "table" else []
-            if kind != "expect" and output.name in [
-                *taken,
-                *(x.name for x in outputs[: number - 1]),
-            ]:
-                raise InputError(f'{place}: the name "{output.name}" is taken. Choose another.')
-            known = dict.fromkeys(
-                [*SETTINGS, *variables(spec), *TABLES["rows"], *TABLES[output.data]]
-            )
-            for key, text, numeric in _terms(output):
-                for name in term(text).columns:
-                    if name not in known:
-                        raise InputError(f"{place}, {key}: {unknown_name('column', name, known)}")
-                    if (numeric or not term(text).name) and column(name).type in (str, bool):
-                        raise InputError(f'{place}, {key}: "{name}" does not hold numbers.')
+            try:
+                if output.data not in spec.tables:
+                    raise InputError(f'data: add "{output.data}" to record, to have it.')
+                if kind != "expect" and output.name.lower() in taken:
+                    raise InputError(f'name: "{output.name}" is taken. Choose another.')
+                taken.add(getattr(output, "name", "").lower())
+                _check_columns(output, spec)
+                _check_words(output, words)
+            except InputError as error:
+                raise InputError(f"{origin}, {kind} {number}, {error}") from None
+
+
+def _check_columns(output: Plot | Table | Expectation, spec: Spec) -> None:
+    known = dict.fromkeys([*SETTINGS, *variables(spec), *TABLES["rows"], *TABLES[output.data]])
+    for key, text, numeric in _terms(output):
+        for name in term(text).columns:
+            if name not in known:
+                raise InputError(f"{key}: {unknown_name('column', name, known)}")
+            if (numeric or not term(text).name) and column(name).type in (str, bool):
+                raise InputError(f'{key}: "{name}" does not hold numbers.')
+
+
+def _check_words(output: Plot | Table | Expectation, words: Mapping[str, list[str]]) -> None:
+    """No row would equal a misspelled word, and every row would differ from it."""
+    conditions = [("where", *item) for item in output.where.items()]
+    if isinstance(output, Expectation):
+        conditions.append(("value", output.value, output))
+    for mark in output.marks if isinstance(output, Plot) else ():
+        conditions += [("marks", *item) for item in mark.where.items()]
+    for key, name, limits in conditions:
+        for word in (*(limits.equals or ()), *(limits.differs_from or ())):
+            if name in words and (own_name(word) if name == "method" else word) not in words[name]:
+                raise InputError(f"{key}: {unknown_name(name, word, words[name])}")
 
 
 def _terms(output: Plot | Table | Expectation) -> Iterator[tuple[str, str, bool]]:

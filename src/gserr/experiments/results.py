@@ -89,11 +89,11 @@ def load(folder: str | os.PathLike[str], spec: str | os.PathLike[str] | None = N
     if spec is not None:
         edited = read_spec(Path(spec)).resolved(bool(manifest.get("full")))
         stored = edited.model_copy(update={"grid": stored.grid})
-    check_outputs(stored, origin)
     tables = {name: storage.read_table(folder, name) for name in manifest["tables"]}
     if len(tables["rows"]) != manifest.get("cases"):
         raise InputError(
             f"{folder / 'rows.csv'} has {len(tables['rows'])} rows, but the run had "
             f"{manifest.get('cases')}. Run the experiment again."
         )
+    check_outputs(stored, origin, tables["rows"])
     return Results(stored, manifest, tables)

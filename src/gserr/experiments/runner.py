@@ -35,9 +35,9 @@ class Job:
             origin, home, given = os.fspath(spec), path.parent, read_spec(path)
         self.spec, self.folder, self.full = given.resolved(full), folder, full
         self.cases = expand(self.spec, home, origin)
-        check_outputs(self.spec, origin)
+        check_outputs(self.spec, origin, [settings for settings, _ in self.cases])
         if folder is not None:
-            storage.claim(folder, self.spec.name)
+            storage.claim(folder, self.spec.name, self.spec.tables)
         self.environment = storage.environment()
         self.journal = None if folder is None else Journal(folder)
         self.done: dict[str, TextTables] = {}
@@ -57,10 +57,9 @@ class Job:
             self.journal.append(key, tables)
 
     def results(self) -> Results:
-        """Put the rows in the spec's order, whatever order they were finished in, and store them."""
+        """Store the rows in the spec's order, whatever order they were finished in."""
         swept = variables(self.spec)
-        recorded = {"rows", "timings"}.union(*(grid.record for grid in self.spec.grid))
-        tables: TextTables = {name: [] for name in TABLES if name in recorded}
+        tables: TextTables = {name: [] for name in self.spec.tables}
         for settings, case in self.cases:
             found = self.done[self.key(case)]
             # What the spec left open, such as the arithmetic, is known only after the run.

@@ -35,10 +35,10 @@ def meets(row: Row, text: str, limits: Limits) -> bool:
 
 
 def _among(text: str, value: Any, choices: Sequence[Any]) -> bool:
-    return value in (map(_own_name, choices) if text in ("method", "local_qr") else choices)
+    return value in (map(own_name, choices) if text in ("method", "local_qr") else choices)
 
 
-def _own_name(name: Any) -> Any:
+def own_name(name: Any) -> Any:
     """Rows hold gserr's names of methods, but a spec may use BlockStab's throughout."""
     try:
         return find_method(name).name

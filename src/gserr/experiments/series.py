@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from gserr.experiments.columns import SETTINGS, SWEEP, Row, column
 from gserr.experiments.selection import grouped, median, select
 from gserr.experiments.spec import Expectation, Plot
 from gserr.experiments.terms import Term, term
-from gserr.reports.figures.lines import Panel, Point, Series
+from gserr.reports.figures.panels import Panel, Point, Series
 from gserr.reports.figures.style import Style, styles
 from gserr.reports.figures.text import method_title, number
 
 Key = tuple[Any, ...]
 
 _SAME_FOR_ALL_SEEDS = {*SETTINGS, "m", "n", "u", "block", "column", "pair", "inequality"}
-_OF_THE_MATRIX = {"matrix", "matrix_label", "m", "n", "kappa", "kappa_scaled"}
+_NAMES = {"matrix", "matrix_label"}
+_OF_THE_MATRIX = {*_NAMES, "m", "n", "kappa", "kappa_scaled"}
 _CHOICES = ("grid", "arithmetic_label", "local_qr", "gram_arithmetic", "block_size")
 
 
@@ -52,8 +54,8 @@ def _told_apart_by(panels: Sequence[tuple[list[Row], Term]]) -> list[str]:
     for name in ("method_label", "matrix_label", *_CHOICES, *swept):
         for rows, x in panels:
             known = [*chosen, *_along(rows, x)]
-            if name == "method_label" or (name == "matrix_label" and "matrix" not in known):
-                known = [] if name == "method_label" or name not in known else known
+            if name == "method_label" or (name == "matrix_label" and not _NAMES & set(known)):
+                known = []  # two methods, or two matrices, never share a curve
             if _count(rows, [*known, name]) > _count(rows, known):
                 chosen.append(name)
                 break
@@ -75,8 +77,22 @@ class Curves:
     def _key(self, row: Row) -> Key:
         return tuple(term(name)(row) for name in self.names)
 
+    def _label(self, key: Key) -> str:
+        parts = (describe(name, value) for name, value in zip(self.names, key, strict=True))
+        return ", ".join(filter(None, parts)) or "the rest"
+
+    def _printed(self, rows: list[Row], x: Term, y: Term) -> Iterator[Point]:
+        for expected in self.printed:
+            size = (expected.value, y.name) == ("product", "overlap")
+            if (size or term(expected.value) == y) and (chosen := select(rows, expected.where)):
+                printed = expected.printed or 0
+                yield Point(median(map(x, chosen)), abs(printed) if size else printed)
+
     def panel(self, rows: list[Row], x: Term, y: Term, title: str) -> Panel:
         plot, along = self.plot, _along(rows, x)
+        if unplaced := [row for row in rows if x(row) is None]:
+            cause = "broke down" if all(row["breakdown"] for row in unplaced) else "not shown"
+            title += f" ({cause}: {', '.join(map(self._label, grouped(unplaced, self._key)))})"
         rows = [row for row in rows if x(row) is not None]
         bound = y.bound() if plot.bounds else None
 
@@ -86,25 +102,20 @@ class Curves:
             return groups if named else sorted(groups, key=lambda group: median(map(x, group)))
 
         def series(key: Key, rows: list[Row]) -> Series:
-            parts = (describe(name, value) for name, value in zip(self.names, key, strict=True))
             groups = seeds(rows)
             return Series(
-                ", ".join(filter(None, parts)) or "the rest",
+                self._label(key),
                 self.styles[key],
                 _points(groups, x, y),
                 [p._replace(spread=None) for p in _points(groups, x, bound)] if bound else [],
                 [median(map(x, g)) for g in groups if any(row["breakdown"] for row in g)],
-                [
-                    Point(median(map(x, chosen)), expected.printed)
-                    for expected in self.printed
-                    if term(expected.value) == y and (chosen := select(rows, expected.where))
-                ],
+                list(self._printed(rows, x, y)),
             )
 
         marked = {mark.label: select(rows, mark.where) for mark in plot.marks}
         return Panel(
             [series(*group) for group in grouped(rows, self._key).items()],
-            title,
+            title.strip(),
             plot.x_label or x.label,
             plot.y_label or y.label,
             plot.x_scale or _scale(rows, x),
@@ -113,6 +124,7 @@ class Curves:
             {term(text).symbols: _points(seeds(rows), x, term(text)) for text in plot.guides},
             {name: min(map(x, chosen)) for name, chosen in marked.items() if chosen},
             plot.range,
+            column(y.name).limit if y.name else None,
         )
 
 
@@ -129,6 +141,6 @@ def _points(groups: list[list[Row]], x: Term, y: Term) -> list[Point]:
 def _scale(rows: list[Row], x: Term) -> str:
     """Linear for equal steps of a count, such as the exponents 1, 2, 3 of a sweep."""
     values = sorted({x(row) for row in rows if type(x(row)) is int})
-    if len({high - low for low, high in zip(values, values[1:], strict=False)}) == 1:
+    if len({high - low for low, high in pairwise(values)}) == 1:
         return "linear"
     return column(x.name).scale if x.name else "log"

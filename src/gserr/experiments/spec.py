@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from gserr.errors import InputError, unknown_name
+from gserr.experiments.columns import SWEEP, TABLES
 from gserr.experiments.terms import term
 
 FORMAT = 1
@@ -25,8 +26,8 @@ T = TypeVar("T")
 
 
 def _scalar(value: Any) -> Any:
-    if not isinstance(value, bool | int | float | str) or value != value:
-        raise InputError(f"must be a number, text, true or false, not {value!r}.")
+    if not isinstance(value, bool | int | float | str) or str(value) in ("nan", "inf", "-inf"):
+        raise InputError(f"must be a finite number, text, true or false, not {value!r}.")
     return value
 
 
@@ -223,6 +224,16 @@ class Mark(Section):
     where: Where
 
 
+_EVERY_PLOT = ("name", "kind", "title", "caption", "data", "where", "panels")
+_AXES = ("x", "y", "x_label", "y_label", "range", "across")
+_PLOT_KEYS = {
+    "lines": (*_AXES, "series", "bounds", "guides", "marks", "x_scale", "y_scale"),
+    "map": (*_AXES, "value"),
+    "blocks": (),
+    "slack": (),
+}
+
+
 class Plot(Section):
     name: FileStem | None = None
     kind: Literal["lines", "map", "blocks", "slack"] = "lines"
@@ -258,6 +269,16 @@ class Plot(Section):
             raise InputError("a map needs x and y, the columns that its cells are arranged by.")
         if self.range and self.range[0] >= self.range[1]:
             raise InputError("range is [least, greatest].")
+        if self.range and self.range[0] <= 0 and self.y_scale != "linear":
+            raise InputError(
+                'on a logarithmic scale, range starts above 0. Or set y_scale = "linear".'
+            )
+        keys = (*_EVERY_PLOT, *_PLOT_KEYS[self.kind])
+        for key, field in type(self).model_fields.items():
+            if key not in keys and getattr(self, key) != field.default:
+                raise InputError(
+                    f'a plot of kind "{self.kind}" has no "{key}". Its keys: {", ".join(keys)}.'
+                )
         return self
 
 
@@ -284,6 +305,12 @@ class Spec(Choices):
     table: Many[Table] = []
     expect: Many[Expectation] = []
 
+    @property
+    def tables(self) -> list[str]:
+        """The CSV files of a resolved spec."""
+        recorded = {"rows", "timings"}.union(*(grid.record for grid in self.grid))
+        return [name for name in TABLES if name in recorded]
+
     def resolved(self, full: bool) -> Spec:
         """The same experiment at one size, with every grid complete and every output named."""
         grids = []
@@ -295,7 +322,8 @@ class Spec(Choices):
                 sweep = values.get("sweep", {}) | layer.sweep
                 values |= {key: getattr(layer, key) for key in given} | {"sweep": sweep}
             grids.append(Grid(label=grid.label, **values))
-        plots = self.plot or [Plot(x=["matrix"], y=["loss", "residual"])]
+        x = [f"{SWEEP}{name}" for name in grids[0].sweep][:1] or ["matrix_label"]
+        plots = self.plot or [Plot(x=x, y=["loss", "residual"])]
         return Spec(
             **{key: getattr(self, key) for key in ("name", "source", "part", "order")},
             title=self.title or self.name,

@@ -5,9 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import json
-import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -60,23 +59,25 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     raise InputError(f"{path} is damaged, or not gserr's. Run the experiment into another folder.")
 
 
-def claim(folder: Path, name: str) -> None:
+def claim(folder: Path, name: str, tables: Collection[str]) -> None:
     """Refuse a folder in which the run would overwrite anything but its own earlier results."""
-    if (folder / MANIFEST).exists():
-        other = read_manifest(folder)["spec"]["name"]
-        if other != name:
-            raise InputError(f'{folder} holds the results of "{other}". Choose another folder.')
-    elif not (folder / JOURNAL).exists():
-        for file in ("index.html", *(f"{table}.csv" for table in TABLES)):
-            if (folder / file).exists():
-                raise InputError(f"{folder / file} would be overwritten. Choose another folder.")
+    earlier = _earlier_manifest(folder)
+    if earlier and (other := earlier["spec"]["name"]) != name:
+        raise InputError(f'{folder} holds the results of "{other}". Choose another folder.')
+    for table in set(tables) - set(earlier.get("tables", ())):
+        path = folder / f"{table}.csv"
+        if path.exists() and not (folder / JOURNAL).exists():
+            raise InputError(f"{path} would be overwritten. Choose another folder.")
+
+
+def _earlier_manifest(folder: Path) -> dict[str, Any]:
+    return read_manifest(folder) if (folder / MANIFEST).is_file() else {}
 
 
 def write_results(folder: Path, manifest: Mapping[str, Any], tables: TextTables) -> None:
-    for name in TABLES:
-        if name not in tables:
-            (folder / f"{name}.csv").unlink(missing_ok=True)  # left by an earlier spec
-            continue
+    for name in set(_earlier_manifest(folder).get("tables", ())) - set(tables):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+    for name in tables:
         text = io.StringIO()
         writer = csv.DictWriter(text, [*SETTINGS, *manifest["variables"], *TABLES[name]])
         writer.writeheader()
@@ -133,9 +134,7 @@ class Journal:
             with self.path.open("ab") as file:
                 file.write(line.encode())
         except OSError as error:
-            raise InputError(
-                f"cannot write {self.path}: {os.strerror(error.errno or 0)}."
-            ) from None
+            raise InputError(f"cannot write {self.path}: {error.strerror}.") from None
 
     def discard(self) -> None:
         self.path.unlink(missing_ok=True)

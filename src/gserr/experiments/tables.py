@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gserr.experiments.columns import column
@@ -35,10 +36,13 @@ class TextTable:
         """A `tabular` for `\\input`, which needs the package booktabs."""
         text = Document().table(self.header, self.rows).latex()
         for sign, letters in _SCRIPTS.items():
-            for run in sorted(set(re.findall(letters, text)), key=len, reverse=True):
-                level = unicodedata.normalize("NFKC", run).replace("−", "-")
-                text = text.replace(run, f"\\ensuremath{{{sign}{{{level}}}}}")
+            text = re.sub(letters, partial(_script, sign), text)
         return text.translate({ord(c): f"\\ensuremath{{{tex}}}" for c, tex in _SYMBOLS.items()})
+
+
+def _script(sign: str, run: re.Match[str]) -> str:
+    level = unicodedata.normalize("NFKC", run[0]).replace("−", "-")
+    return f"\\ensuremath{{{sign}{{{level}}}}}"
 
 
 def tables_of(results: Results) -> dict[str, TextTable]:
@@ -55,10 +59,7 @@ def tables_of(results: Results) -> dict[str, TextTable]:
         tables["published"] = TextTable(
             "Printed values beside ours",
             ["quantity", "printed", "ours", "expected", "outcome"],
-            [
-                [x.claim, f"{x.printed:.5g}", _ours(x.observed), x.tolerance, _word(x)]
-                for x in printed
-            ],
+            [[x.claim, f"{x.printed:.5g}", _ours(x), x.tolerance, _word(x)] for x in printed],
         )
     if claims := [x for x in results.outcomes if x.printed is None]:
         tables["expectations"] = TextTable(
@@ -106,12 +107,12 @@ def _sentence(outcome: Outcome) -> str:
     return f"{outcome.claim} ({printed}{outcome.evidence})"
 
 
-def _ours(value: Any) -> str:
-    return (
-        "none"
-        if value is None
-        else f"{value if isinstance(value, int | float) else decimal(value):.5g}"
-    )
+def _ours(outcome: Outcome) -> str:
+    value = outcome.observed
+    if value is None:
+        return "none"
+    text = f"{value if isinstance(value, int | float) else decimal(value):.5g}"
+    return text if outcome.rows == 1 else f"{text} (median of {outcome.rows})"
 
 
 def _cell(value: Any, is_bound: bool) -> str:

@@ -19,6 +19,8 @@ from gserr.experiments.workers import pool
 
 Folder: TypeAlias = str | os.PathLike[str]
 
+_FEW_CASES = 200  # slight ones, which are done before workers would have started
+
 
 def run(
     spec: SpecLike,
@@ -83,7 +85,10 @@ def _complete(
     if top is not None:
         claim_page(top)
     figures = sum(len(job.spec.plot) for job in planned if job.folder)
-    cases = len({case for job in planned for _, case in job.cases})
+    distinct = {case for job in planned for _, case in job.cases}
+    cases = len(distinct)
+    if jobs is None and cases <= _FEW_CASES and all(case.is_slight for case in distinct):
+        jobs = 1
 
     def counting_from(first: int) -> Progress | None:
         return (lambda done, _: progress(first + done, cases + figures)) if progress else None

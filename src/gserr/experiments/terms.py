@@ -67,7 +67,9 @@ class Term:
     @property
     def label(self) -> str:
         """For an axis."""
-        return column(self.name).label if self.name else self.symbols
+        first = self.factors[0]
+        words = column(first.base).words if first.is_column and first.power == 1 else ""
+        return f"{words}  {self.symbols}".strip()
 
     @property
     def symbols(self) -> str:
@@ -83,7 +85,8 @@ class Term:
 
         above = " ".join(written(factor) for factor in self.factors if factor.power > 0)
         below = [written(factor) for factor in self.factors if factor.power < 0]
-        return " / ".join([above or "1", *(f"({x})" if " " in x else x for x in below)])
+        text = " / ".join([above or "1", *(f"({x})" if " " in x else x for x in below)])
+        return re.sub("^u (f.) / u$", r"\1", text)
 
 
 @lru_cache(maxsize=1024)

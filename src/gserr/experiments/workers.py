@@ -8,12 +8,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
 import loky
 
+from gserr.errors import InputError
 from gserr.names import counting_number
 
 T = TypeVar("T")
@@ -41,6 +42,12 @@ def pool(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
     )
     try:
         yield executor
+    except BrokenExecutor:
+        executor.shutdown(kill_workers=True)
+        raise InputError(
+            "a worker process died, perhaps for lack of memory. The finished cases are kept: "
+            "start again, with fewer --jobs."
+        ) from None
     except BaseException:
         executor.shutdown(kill_workers=True)
         raise

@@ -8,7 +8,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from gserr.reports.figures.block_rows import block_rows
-from gserr.reports.figures.lines import Panel, Point, Series, draw_lines
+from gserr.reports.figures.lines import draw_lines
+from gserr.reports.figures.panels import Panel, Point, Series
 from gserr.reports.figures.sheet import Sheet
 from gserr.reports.figures.style import BLUE, GREEN, ORANGE, PINK, Style
 from gserr.reports.figures.text import describe_run
@@ -43,7 +44,7 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
         return [Point(row["block"], row[name]) for row in rows if row.get(name) is not None]
 
     def assumption(label: str, name: str, style: Style) -> Series:
-        return Series(label, style, points(name), ringed=[p for p in points(name) if p.y > 1])
+        return Series(label, style, points(name), failing=[p for p in points(name) if p.y > 1])
 
     errors = [
         Series("loss ‖I − Q′Q‖", Style(BLUE, "o"), points("loss"), points("loss_bound")),
@@ -74,7 +75,6 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
         Panel(
             assumptions,
             y_label="left side / right side",
-            ring_label="the assumption fails",
             limit=1,
             **axis,
         ),

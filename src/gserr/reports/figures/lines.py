@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -15,142 +13,126 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 
+from gserr.reports.figures.panels import Panel, Point, Series, shared_range, within_doubles
 from gserr.reports.figures.sheet import Legend, Sheet, label, rule
-from gserr.reports.figures.style import GREY, INK, Style
-from gserr.reports.figures.text import literal, number, superscript
+from gserr.reports.figures.style import GREY, INK
+from gserr.reports.figures.text import literal, number, power_of_ten
 
 _DOTS: tuple[Any, ...] = ((0, (1, 2)), (0, (4, 1.5, 1, 1.5)), (0, (4, 1.5, 1, 1.5, 1, 1.5)))
-_LANE = 0.04  # of the height, for one series' breakdowns
-_FARTHEST = 1e250  # matplotlib's ticks overflow near the end of the doubles
-
-
-class Point(NamedTuple):
-    x: Any
-    y: Any
-    spread: tuple[Any, Any] | None = None  # over seeds
-
-
-@dataclass(frozen=True)
-class Series:
-    label: str
-    style: Style
-    points: Sequence[Point]
-    bound: Sequence[Point] = ()
-    breakdowns: Sequence[Any] = ()  # their x
-    ringed: Sequence[Point] = ()  # such as values from the literature
-
-
-@dataclass(frozen=True)
-class Panel:
-    series: Sequence[Series]
-    title: str = ""
-    x_label: str = ""
-    y_label: str = ""
-    x_scale: str = "log"
-    y_scale: str = "log"
-    bound_label: str = "bound"
-    guides: dict[str, Sequence[Point]] = field(default_factory=dict)
-    marks: dict[str, Any] = field(default_factory=dict)  # a label for all x from a value on
-    y_range: Sequence[float] | None = None
-    ring_label: str = "printed value"
-    limit: float | None = None  # a level that the points should stay below
-    x_values: Sequence[Any] = ()  # to be on the axis, though no series may have them
+_LANE = 0.042  # of the height, for one series' breakdowns
 
 
 def draw_lines(panels: Sequence[Panel], sheet: Sheet) -> None:
     """The legend names all the series first, and then explains the other lines and marks."""
-    drawn = [_draw(panel, axes) for panel, axes in zip(panels, sheet.axes, strict=True)]
-    for entries in (*(legend for legend, _ in drawn), *(notes for _, notes in drawn)):
-        sheet.legend |= entries
+    drawn = [
+        _Drawing(within_doubles(panel), axes)
+        for panel, axes in zip(panels, sheet.axes, strict=True)
+    ]
+    room_for_marks = any(panel.marks for panel in panels)
+    for drawing in drawn:
+        drawing.draw()
+        panel = drawing.panel
+        label(drawing.axes, panel.x_label, panel.y_label, panel.title, 16 if room_for_marks else 6)
+        sheet.legend |= drawing.legend
+    for drawing in drawn:
+        sheet.legend |= drawing.notes
+    if any(drawing.clipped for drawing in drawn):
+        sheet.legend["(on the frame: zero, or off the scale)"] = Line2D([], [], linestyle="")
 
 
-def _draw(panel: Panel, axes: Axes) -> tuple[Legend, Legend]:
-    place = _XAxis(panel)
-    legend: Legend = {}
-    notes: Legend = {}
-    log = panel.y_scale == "log"
-    axes.set_yscale(panel.y_scale)
-    low, high = panel.y_range or _limits(panel)
-    broken = [series.label for series in panel.series if series.breakdowns]
-    low, high = _with_room(low, high, log, min(0.4, _LANE * len(broken)))
+class _Drawing:
+    def __init__(self, panel: Panel, axes: Axes) -> None:
+        self.panel, self.axes, self.place = panel, axes, _XAxis(panel)
+        self.legend: Legend = {}
+        self.notes: Legend = {}
+        self.broken = [series.label for series in panel.series if series.breakdowns]
+        self.lane = min(_LANE, 0.4 / max(len(self.broken), 1))
+        low, high = map(float, panel.y_range or shared_range([panel]))
+        log = panel.y_scale == "log"
+        self.low, self.high = _with_room(low, high, log, self.lane * len(self.broken))
+        ys = [p.y for series in panel.series for p in series.points if p.y is not None]
+        self.clipped = any(not self.low <= y <= self.high for y in ys)
 
-    def line(points: Sequence[Point], shift: float = 0, **look: Any) -> Line2D:
-        ys = [np.clip(_double(point.y), low, high) for point in points]
-        return axes.plot([place(point.x) + shift for point in points], ys, **look)[0]
+    def draw(self) -> None:
+        panel, axes = self.panel, self.axes
+        axes.set_yscale("log" if panel.y_scale == "log" else "linear")
+        for (name, points), dots in zip(panel.guides.items(), cycle(_DOTS)):
+            xs, ys = [self.place(p.x) for p in points], [_double(p.y) for p in points]
+            (self.notes[name],) = axes.plot(xs, ys, color=GREY, linestyle=dots, linewidth=1)
+        for index, series in enumerate(panel.series):
+            shift, depth = self.place.dodge(index), index / len(panel.series)
+            self._observed(series, shift, depth)
+            self._around(series, shift, depth)
+        if panel.limit is not None:
+            look: Any = {"color": INK, "linestyle": _DOTS[1], "linewidth": 1}
+            self.notes["limit"] = axes.axhline(panel.limit, **look)
+        if not self.place.values:
+            axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color=GREY)
+        axes.set_ylim(self.low, self.high)
+        self.place.set_up(axes)
+        if panel.y_scale == "log":
+            _decades(axes.yaxis, self.low, self.high)
+        for axis, scale in ((axes.xaxis, panel.x_scale), (axes.yaxis, panel.y_scale)):
+            if scale == "exponent":
+                axis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+                axis.set_major_formatter(ticker.FuncFormatter(lambda k, _: power_of_ten(round(k))))
+        _draw_marks(panel, self.place, axes)
+        rule(axes)
 
-    for (name, points), dots in zip(panel.guides.items(), cycle(_DOTS)):
-        xs, ys = [place(p.x) for p in points], [_double(p.y) or math.nan for p in points]
-        (notes[name],) = axes.plot(xs, ys, color=GREY, linestyle=dots, linewidth=1)
-    for index, series in enumerate(panel.series):
-        (colour, marker), shift = series.style, place.dodge(index, len(panel.series))
-        every = max(1, len(series.points) // 40)
-        legend[series.label] = line(
-            series.points, shift, color=colour, marker=marker, markevery=every, linewidth=1.3,
-            markersize=(7.5 if marker == "*" else 5) + 2 * (len(series.points) == 1),
-            markeredgecolor="white", markeredgewidth=0.4, linestyle="-" if place.joined else "",
-            clip_on=False, zorder=4 - index / len(panel.series),
+    def _line(self, points: Sequence[Point], shift: float, **look: Any) -> Line2D:
+        ys = np.clip([_double(point.y) for point in points], self.low, self.high)
+        return self.axes.plot([self.place(point.x) + shift for point in points], ys, **look)[0]
+
+    def _observed(self, series: Series, shift: float, depth: float) -> None:
+        """Later series lie beneath and have larger markers, so that none is hidden altogether."""
+        colour, marker = series.style
+        joined = self.place.joined and len(series.points) > 1
+        size = (4 if joined else 6.5) * (1 + 0.45 * depth) * (1.4 if marker == "*" else 1)
+        look: Any = {"color": colour, "marker": marker, "markersize": size, "clip_on": False}
+        self.legend[series.label] = self._line(
+            series.points, shift, linestyle="-" if joined else "", linewidth=1.3, mew=0,
+            markevery=1 + len(series.points) // 100, zorder=4 - depth, **look,
         )  # fmt: skip
-        if spreads := [p for p in series.points if p.spread]:
-            xs = [place(p.x) + shift for p in spreads]
-            ends = np.clip([[_double(y) for y in p.spread or ()] for p in spreads], low, high).T
-            if place.joined and len(spreads) > 1:
-                axes.fill_between(xs, *ends, color=colour, alpha=0.16, linewidth=0)
+        if series.failing:
+            hollow: Any = {"linestyle": "", "markerfacecolor": "white", "zorder": 4.5 - depth}
+            self._line(series.failing, shift, **hollow, **look)
+            self.notes["hollow: fails"] = Line2D([], [], color=INK, marker="o", ms=5, **hollow)
+        if spreads := [point for point in series.points if point.spread]:
+            xs = [self.place(point.x) + shift for point in spreads]
+            ends = np.array([point.spread for point in spreads], float).clip(self.low, self.high).T
+            if joined:
+                self.axes.fill_between(xs, *ends, color=colour, alpha=0.16, linewidth=0)
             else:
-                axes.vlines(xs, *ends, color=colour, alpha=0.4, linewidth=3)
+                self.axes.vlines(xs, *ends, color=colour, alpha=0.4, linewidth=3)
+
+    def _around(self, series: Series, shift: float, depth: float) -> None:
+        """Its bound, its printed values and its breakdowns."""
+        colour, look = series.style.colour, dict[str, Any]()
         if series.bound:
-            alone = len(series.bound) == 1 or not place.joined
-            look = {"marker": "_", "markersize": 16, "linestyle": ""} if alone else {"ls": "--"}
-            line(series.bound, shift, color=colour, linewidth=1.3, **look)
-            notes[panel.bound_label] = Line2D([], [], color=INK, linewidth=1.3, **look)  # type: ignore[arg-type]
-        if series.ringed:
-            ring: dict[str, Any] = {"marker": "o", "markersize": 12, "mfc": "none", "ls": ""}
-            line(series.ringed, shift, color=colour, zorder=5, clip_on=False, **ring)
-            notes[panel.ring_label] = Line2D([], [], color=INK, **ring)
+            joined = self.place.joined and len(series.bound) > 1
+            look = {"ls": "--"} if joined else {"marker": "_", "ms": 16, "mew": 1.5, "ls": ""}
+            self._line(series.bound, shift, color=colour, lw=1.3, zorder=3 - depth, **look)
+            self.notes[self.panel.bound_label] = Line2D([], [], color=INK, lw=1.3, **look)
+        if series.printed:
+            look = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "ls": ""}
+            self._line(series.printed, shift, color=colour, zorder=5, clip_on=False, **look)
+            self.notes["printed value"] = Line2D([], [], color=INK, **look)
         if series.breakdowns:
-            cross: dict[str, Any] = {"marker": "x", "markersize": 5.5, "mew": 1.5, "ls": ""}
-            lane = 0.98 - broken.index(series.label) * min(_LANE, 0.4 / len(broken))
-            xs = [place(x) + shift for x in series.breakdowns]
-            across = axes.get_xaxis_transform()
-            axes.plot(xs, [lane] * len(xs), color=colour, transform=across, **cross)
-            notes["breakdown"] = Line2D([], [], color=INK, **cross)
-        if any(p.y is not None and not low <= p.y <= high for p in series.points):
-            notes["on the edge: zero, or off the scale"] = Line2D([], [], linestyle="")
-    if panel.limit is not None:
-        notes["limit"] = axes.axhline(panel.limit, color=INK, linestyle=_DOTS[1], linewidth=1)
-    if not place.values:
-        axes.text(0.5, 0.5, "nothing to show", transform=axes.transAxes, ha="center", color=GREY)
-    axes.set_ylim(low, high)
-    place.set_up(axes)
-    if log:
-        _decades(axes.yaxis, low, high)
-    _draw_marks(panel, place, axes)
-    label(axes, panel.x_label, panel.y_label, panel.title)
-    rule(axes)
-    return legend, notes
+            look = {"marker": "x", "markersize": 4.5, "mew": 1.3, "ls": ""}
+            xs = [self.place(x) + shift for x in series.breakdowns]
+            height = [0.98 - self.broken.index(series.label) * self.lane] * len(xs)
+            across = self.axes.get_xaxis_transform()
+            self.axes.plot(xs, height, color=colour, transform=across, **look)
+            self.notes["breakdown"] = Line2D([], [], color=INK, **look)
 
 
 def _double(x: Any) -> float:
     return math.nan if x is None else float(x)
 
 
-def _limits(panel: Panel) -> tuple[float, float]:
-    points = [p for s in panel.series for p in (*s.points, *s.bound, *s.ringed)]
-    ys = [_double(y) for p in points for y in (p.y, *(p.spread or ()))]
-    ys.append(_double(panel.limit))
-    least = 1 / _FARTHEST if panel.y_scale == "log" else -_FARTHEST
-    ys = [y for y in ys if least <= y <= _FARTHEST] or [1.0]
-    return min(ys), max(ys)
-
-
-def shared_range(panels: Sequence[Panel]) -> tuple[float, float]:
-    """The `y_range` that gives these panels one scale."""
-    lows, highs = zip(*map(_limits, panels), strict=True)
-    return min(lows), max(highs)
-
-
 def _with_room(low: float, high: float, log: bool, above: float) -> tuple[float, float]:
     if log:
-        low, high = np.log10(np.clip([low, high], 1 / _FARTHEST, _FARTHEST))
+        low, high = math.log10(low), math.log10(high)
     span = max(high - low, 4.0) if log else (high - low) or 1.0
     low, high = low - 0.05 * span, high + (0.05 + 1.2 * above) * span
     return (10 ** max(low, -280), 10 ** min(high, 280)) if log else (low, high)
@@ -165,9 +147,7 @@ def _decades(axis: Axis, low: float, high: float) -> None:
     else:
         stride = next(s for s in (1, 2, 4, 5, 10, 20, 50, 100) if (last - first) / s <= 7.5)
         powers = [k for k in range(math.ceil(first), math.floor(last) + 1) if k % stride == 0]
-        axis.set_ticks(
-            [10.0**k for k in powers], [f"10{superscript(k)}" if k else "1" for k in powers]
-        )
+        axis.set_ticks([10.0**k for k in powers], [power_of_ten(k) for k in powers])
     axis.set_minor_locator(ticker.NullLocator())
 
 
@@ -175,22 +155,29 @@ class _XAxis:
     """Where an x lies: names side by side, and numbers where they belong."""
 
     def __init__(self, panel: Panel) -> None:
-        xs = [x for s in panel.series for x in (*(p.x for p in s.points), *s.breakdowns)]
-        xs += panel.x_values
+        xs = panel.xs
         self.values = list(dict.fromkeys(xs))
         self.joined = not any(isinstance(x, str | bool) or x is None for x in xs)
+        self._abreast = len(panel.series) if not self.joined and len(xs) > len(self.values) else 1
         self.log = self.joined and panel.x_scale == "log" and all(x > 0 for x in xs)
-        self._finite = [float(x) for x in xs if self.joined and sys.float_info.min < abs(x) < 1e280]
+        finite = [float(x) for x in xs if self.joined and math.isfinite(x)] or [1.0]
+        low, high = min(finite), max(finite)
+        step = (high - low) / 10 or 1
+        self._ends = (0, 100 * high) if self.log else (low - step, high + step)
+        self.infinite = self.joined and math.inf in xs  # as is a singular matrix's kappa
 
     def __call__(self, x: Any) -> float:
-        if not self.joined:
-            return self.values.index(x) if x in self.values else math.nan
-        if abs(x) >= 1e280:  # such as the condition number of a singular matrix
-            return 100 * max(self._finite, default=1)
-        return float(x) or (min(self._finite, default=1) / 100 if self.log else 0)
+        if self.joined:
+            return min(max(float(x), self._ends[0]), self._ends[1])
+        return self.values.index(x) if x in self.values else math.nan
 
-    def dodge(self, index: int, count: int) -> float:
-        return 0 if self.joined else (index - (count - 1) / 2) * min(0.15, 0.7 / count)
+    def dodge(self, index: int) -> float:
+        """Series that share a name on the axis stand side by side."""
+        return (
+            (index - (self._abreast - 1) / 2) * min(0.15, 0.7 / self._abreast)
+            if self._abreast > 1
+            else 0
+        )
 
     def set_up(self, axes: Axes) -> None:
         places = [self(x) for x in self.values] or [1]
@@ -221,7 +208,7 @@ class _XAxis:
 
 def _draw_marks(panel: Panel, place: _XAxis, axes: Axes) -> None:
     left, right = axes.get_xlim()
-    for name, x in panel.marks.items():
+    for name, x in (panel.marks | ({"∞": math.inf} if place.infinite else {})).items():
         axes.axvspan(place(x), right, color=INK, alpha=0.05, linewidth=0, zorder=0)
         axes.axvline(place(x), color=GREY, linewidth=0.8, zorder=1)
         axes.annotate(

@@ -14,10 +14,10 @@ from matplotlib.colors import Normalize, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from gserr.magnitude import log2
 from gserr.reports.figures import style
+from gserr.reports.figures.panels import exponent
 from gserr.reports.figures.sheet import Sheet, label
-from gserr.reports.figures.text import literal, number, superscript
+from gserr.reports.figures.text import literal, number, power_of_ten
 
 BREAKDOWN = "breakdown"
 
@@ -63,7 +63,7 @@ def draw_maps(
     words = [v for v in dict.fromkeys([*_WORDS, *values]) if isinstance(v, str) and v in values]
     colours = {w: _WORDS.get(w, _OTHER_WORDS[i % len(_OTHER_WORDS)]) for i, w in enumerate(words)}
     sheet.legend |= {word: Patch(color=colour) for word, colour in colours.items()}
-    powers = [_power(v) for v in value_range or values if not isinstance(v, str)]
+    powers = [exponent(v) for v in value_range or values if not isinstance(v, str)]
     powers = [power for power in powers if math.isfinite(power)] or [0]
     norm = Normalize(
         math.floor(min(powers)), max(math.ceil(max(powers)), math.floor(min(powers)) + 1)
@@ -78,7 +78,7 @@ def draw_maps(
             elif isinstance(value, str):
                 image[i, j] = to_rgba(colours[value])
             elif value is not None:
-                power = _power(value)
+                power = exponent(value)
                 image[i, j] = scale.cmap(float(np.clip(norm(power), 0, 1)))
                 if len(one.cells) <= _MOST_NUMBERED:
                     ink = "black" if image[i, j, :3].mean() > 0.48 else "white"
@@ -97,22 +97,22 @@ def draw_maps(
         axes.tick_params(length=0, labelsize=8.5)
         axes.spines[:].set_visible(False)
     if len(words) < len(set(values)):
-        bar = sheet.figure.colorbar(scale, ax=sheet.axes, fraction=0.04, pad=0.02, aspect=35)
-        bar.locator = ticker.MaxNLocator(8, integer=True, steps=[1, 2, 4, 5, 10])
-        bar.formatter = ticker.FuncFormatter(
-            lambda k, _: f"10{superscript(round(k))}" if k else "1"
+        bar = sheet.figure.colorbar(
+            scale,
+            ax=sheet.axes,
+            fraction=0.04,
+            pad=0.02,
+            aspect=35 * math.ceil(len(maps) / sheet.across),
         )
+        bar.locator = ticker.MaxNLocator(8, integer=True, steps=[1, 2, 4, 5, 10])
+        bar.formatter = ticker.FuncFormatter(lambda k, _: power_of_ten(round(k)))
         bar.set_label(literal(f"{labels[2]}; a cell shows its power of ten"), size=9.5)
         bar.ax.tick_params(labelsize=9)
 
 
-def _power(value: Any) -> float:
-    return log2(abs(value)) * math.log10(2)
-
-
 def _name_cells(axes: Any, xs: list[Any], ys: list[Any], left: bool, below: bool) -> None:
     named = any(isinstance(x, str) for x in xs)
-    stride = 1 if named else math.ceil(len(xs) / 12)
+    stride = 1 if named else math.ceil(len(xs) / 16)
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if named else {}
     names = [literal(number(x), 40) * below for x in xs[::stride]]
     axes.set_xticks(range(0, len(xs), stride), names, **slant)

@@ -97,10 +97,10 @@ def _divided(axes: Axes, down: int, across: int, count: int) -> list[Axes]:
     return [axes.inset_axes((x, y, width, height)) for x, y in list(corners)[:count]]
 
 
-def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
+def label(axes: Axes, x: str = "", y: str = "", title: str = "", pad: float = 6) -> None:
     axes.set_xlabel(literal(x, 60), size=9.5)
     axes.set_ylabel(literal(y, 60), size=9.5)
-    axes.set_title(literal(title, 48), size=10, loc="left")
+    axes.set_title(literal(title, 48), size=10, loc="left", pad=pad)
     axes.tick_params(labelsize=9, color=GREY)
 
 

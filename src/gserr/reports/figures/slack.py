@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib import ticker
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from gserr.errors import InputError
 from gserr.reports.figures.block_rows import slack_rows
@@ -54,7 +55,7 @@ def draw_slack(runs: Runs, axes: Any = None) -> Sheet:
             own = {name: factor for name, factor in own.items() if math.isfinite(factor)}
             ys = [[*names, _TOTAL].index(name) - 0.4 + (i + 0.5) * thickness for name in own]
             widths = [factor - 1 for factor in own.values()]
-            bars = panel.barh(ys, widths, 0.9 * thickness, left=1, color=style.colour)
+            panel.barh(ys, widths, 0.9 * thickness, left=1, color=style.colour)
             for y, factor in zip(ys, own.values(), strict=True):
                 shown = f"× {float(f'{factor:.2g}'):,.10g}"
                 panel.annotate(
@@ -66,7 +67,7 @@ def draw_slack(runs: Runs, axes: Any = None) -> Sheet:
                     va="center",
                 )
             if run:
-                sheet.legend[run] = bars[0] if own else bars
+                sheet.legend[run] = Patch(color=style.colour)
         low, high = panel.dataLim.intervalx
         panel.set_xlim(min(low, 1), max(high, 10) ** 1.15)
         panel.set_ylim(len(names) + 0.6, -0.6)

@@ -45,6 +45,15 @@ _METHODS = {
     "bcgs2_pythagorean_1sync": Style(ORANGE, "P"),
     "bcgs2_pythagorean_2sync": Style(SKY, "^"),
     "bcgs2_adaptive": Style(INK, "h"),
+    "bcgs_pythagorean_twice": Style(GREEN, "^"),
+    "bcgs_pythagorean_qr": Style(ORANGE, "<"),
+    "bcgs_pythagorean_qr_twice": Style(SKY, "v"),
+    "bcgs2_pythagorean_qr": Style(OLIVE, "D"),
+    "bcgs_twice": Style(ORANGE, "s"),
+    "bmgs_3sync": Style(GREEN, "v"),
+    "bmgs_3sync_solve": Style(SKY, "<"),
+    "bmgs_1sync": Style(RED, "D"),
+    "bmgs_1sync_solve": Style(WINE, ">"),
 }
 _SPARE = [style for style in _CYCLE if style not in _METHODS.values()]
 _METHODS |= {m.name: _SPARE.pop(0) for m in BUILT_IN if m.name not in _METHODS}

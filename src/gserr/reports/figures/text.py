@@ -7,7 +7,7 @@ import re
 import textwrap
 from typing import Any
 
-from gserr.magnitude import short
+from gserr.magnitude import decimal, short
 from gserr.results import Report
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -16,6 +16,10 @@ _PROPER = ("householder", "givens", "cholesky", "pythagorean")
 
 def superscript(exponent: int) -> str:
     return str(exponent).translate(_RAISED)
+
+
+def power_of_ten(exponent: int) -> str:
+    return {0: "1", 1: "10"}.get(exponent, f"10{superscript(exponent)}")
 
 
 def literal(text: object, width: int = 0) -> str:
@@ -27,12 +31,12 @@ def literal(text: object, width: int = 0) -> str:
 
 def number(x: Any) -> str:
     """Short, for a tick or a label: 64, 0.25, 10⁸, 3·10⁻¹²."""
-    if isinstance(x, bool) or not isinstance(x, int | float):
+    if x is None or isinstance(x, bool | str):
         return "none" if x is None else str(x)
-    if not x or not math.isfinite(x) or 0.01 <= abs(x) < 1e4 or (isinstance(x, int) and x < 1e5):
-        return f"{x:.5g}"
-    digits, exponent = f"{x:.2e}".split("e")
-    lead = f"{float(digits):g}·".removeprefix("1·") if abs(float(digits)) != 1 else "-" * (x < 0)
+    if abs(x) in (0, math.inf) or 0.01 <= abs(x) < 1e4 or (isinstance(x, int) and x % 10**4):
+        return str(x) if isinstance(x, int) else f"{x:.5g}"
+    digits, exponent = f"{decimal(x):.2e}".split("e")
+    lead = {"1.00": "", "-1.00": "-"}.get(digits, f"{float(digits):g}·")
     return f"{lead}10{superscript(int(exponent))}"
 
 

@@ -1,0 +1,113 @@
+"""What a panel of curves shows, apart from how it is drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from gserr.magnitude import log2
+from gserr.reports.figures.style import Style
+
+_FARTHEST = 1e200  # matplotlib's logarithmic ticks overflow near the end of the doubles
+
+
+class Point(NamedTuple):
+    x: Any
+    y: Any
+    spread: tuple[Any, Any] | None = None  # over seeds
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    style: Style
+    points: Sequence[Point]
+    bound: Sequence[Point] = ()
+    breakdowns: Sequence[Any] = ()  # their x
+    printed: Sequence[Point] = ()  # values from the literature
+    failing: Sequence[Point] = ()  # those of the points that are past the panel's limit
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A scale is "log", "linear", or "exponent" for values that are logarithms already."""
+
+    series: Sequence[Series]
+    title: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    x_scale: str = "log"
+    y_scale: str = "log"
+    bound_label: str = "bound"
+    guides: dict[str, Sequence[Point]] = field(default_factory=dict)
+    marks: dict[str, Any] = field(default_factory=dict)  # a label for all x from a value on
+    y_range: Sequence[Any] | None = None
+    limit: Any = None  # a level that the points should stay below
+    x_values: Sequence[Any] = ()  # to be on the axis, though no series may have them
+
+    @property
+    def xs(self) -> list[Any]:
+        drawn = [x for s in self.series for x in (*(p.x for p in s.points), *s.breakdowns)]
+        return [*drawn, *self.x_values]
+
+    @property
+    def ys(self) -> list[Any]:
+        """Those that the scale can show."""
+        points = [p for s in self.series for p in (*s.points, *s.bound, *s.printed)]
+        ys = [self.limit, *(y for p in points for y in (p.y, *(p.spread or ())))]
+        least = 0 if self.y_scale == "log" else -math.inf
+        return [y for y in ys if y is not None and least < y < math.inf]
+
+
+def shared_range(panels: Sequence[Panel]) -> tuple[Any, Any]:
+    """The `y_range` that gives these panels one scale."""
+    ys = [y for panel in panels for y in panel.ys] or [1.0]
+    return min(ys), max(ys)
+
+
+def within_doubles(panel: Panel) -> Panel:
+    """The panel, with logarithms on any axis that has values such as 1e-1200."""
+
+    def extreme(values: Sequence[Any]) -> bool:
+        if any(isinstance(value, str) for value in values):
+            return False
+        return any(0 < x < 1 / _FARTHEST or _FARTHEST < x < math.inf for x in values)
+
+    if panel.x_scale == "log" and extreme(panel.xs):
+        panel = replace(_mapped(panel, exponent, _same), x_scale="exponent")
+    if panel.y_scale == "log" and extreme(panel.y_range or panel.ys):
+        panel = replace(_mapped(panel, _same, exponent), y_scale="exponent")
+    return panel
+
+
+def exponent(x: Any) -> Any:
+    """The decimal logarithm of |x|, if there is an x."""
+    return None if x is None else log2(abs(x)) * math.log10(2)
+
+
+def _same(x: Any) -> Any:
+    return x
+
+
+def _mapped(panel: Panel, on_x: Callable[[Any], Any], on_y: Callable[[Any], Any]) -> Panel:
+    def pair(ends: Sequence[Any] | None) -> tuple[Any, Any] | None:
+        return (on_y(ends[0]), on_y(ends[1])) if ends else None
+
+    def moved(points: Sequence[Point]) -> list[Point]:
+        return [Point(on_x(point.x), on_y(point.y), pair(point.spread)) for point in points]
+
+    def series(s: Series) -> Series:
+        points, bound, printed, failing = map(moved, (s.points, s.bound, s.printed, s.failing))
+        return Series(s.label, s.style, points, bound, [*map(on_x, s.breakdowns)], printed, failing)
+
+    return replace(
+        panel,
+        series=[*map(series, panel.series)],
+        guides={name: moved(points) for name, points in panel.guides.items()},
+        marks={name: on_x(x) for name, x in panel.marks.items()},
+        y_range=pair(panel.y_range),
+        limit=on_y(panel.limit),
+        x_values=[*map(on_x, panel.x_values)],
+    )
