@@ -15,7 +15,7 @@ from gserr.experiments.columns import SETTINGS, TABLES, to_text
 from gserr.experiments.measuring import measure_case, release_matrix
 from gserr.experiments.reading import check_outputs, parse_spec, read_spec, variables
 from gserr.experiments.results import Results
-from gserr.experiments.shipped import SHIPPED, shipped_path
+from gserr.experiments.shipped import shipped_path
 from gserr.experiments.storage import Journal, TextTables
 from gserr.experiments.workers import as_finished
 
@@ -30,7 +30,8 @@ class Job:
         if isinstance(spec, Mapping):
             origin, home, given = "the spec", Path(), parse_spec(spec, "the spec")
         else:
-            shipped = spec in SHIPPED and not Path(spec).is_file()
+            # A folder of the same name is most likely the output of an earlier run.
+            shipped = isinstance(spec, str) and spec.isidentifier() and not Path(spec).is_file()
             path = shipped_path(str(spec)) if shipped else Path(spec)
             origin, home, given = os.fspath(spec), path.parent, read_spec(path)
         self.spec, self.folder, self.full = given.resolved(full), folder, full

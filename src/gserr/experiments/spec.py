@@ -323,6 +323,7 @@ class Spec(Choices):
                 values |= {key: getattr(layer, key) for key in given} | {"sweep": sweep}
             grids.append(Grid(label=grid.label, **values))
         x = [f"{SWEEP}{name}" for name in grids[0].sweep][:1] or ["matrix_label"]
+        sizes = (None, "full" if full else "default")
         plots = self.plot or [Plot(x=x, y=["loss", "residual"])]
         return Spec(
             **{key: getattr(self, key) for key in ("name", "source", "part", "order")},
@@ -330,7 +331,7 @@ class Spec(Choices):
             grid=grids,
             plot=self._named(plots),
             table=self._named(self.table),
-            expect=[e for e in self.expect if e.size in (None, "full" if full else "default")],
+            expect=[e.model_copy(update={"size": None}) for e in self.expect if e.size in sizes],
         )
 
     def _named(self, outputs: list[Any]) -> list[Any]:

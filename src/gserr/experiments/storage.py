@@ -87,12 +87,12 @@ def write_results(folder: Path, manifest: Mapping[str, Any], tables: TextTables)
 
 
 def read_table(folder: Path, name: str) -> list[Row]:
-    path = folder / f"{name}.csv"
+    path, needed = folder / f"{name}.csv", {*SETTINGS, *TABLES[name]}
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader, rows = csv.DictReader(file, strict=True), []
             for cells in reader:
-                if None in cells or None in cells.values() or not set(SETTINGS) <= set(cells):
+                if None in cells or None in cells.values() or not needed <= set(cells):
                     raise ValueError("cells are missing or to spare")
                 rows.append(typed(cells))
             return rows

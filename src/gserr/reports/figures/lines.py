@@ -81,7 +81,8 @@ class _Drawing:
 
     def _line(self, points: Sequence[Point], shift: float, **look: Any) -> Line2D:
         ys = np.clip([_double(point.y) for point in points], self.low, self.high)
-        return self.axes.plot([self.place(point.x) + shift for point in points], ys, **look)[0]
+        xs = [self.place(point.x) + shift for point in points]
+        return self.axes.plot(xs, ys, in_layout=False, **look)[0]
 
     def _observed(self, series: Series, shift: float, depth: float) -> None:
         """Later series lie beneath and have larger markers, so that none is hidden altogether."""

@@ -50,7 +50,9 @@ class Sheet:
         if axes is not None:
             self.axes: list[Axes] = list(np.ravel(np.array(axes, dtype=object)))
             if len(self.axes) not in (1, count) or not all(isinstance(x, Axes) for x in self.axes):
-                raise InputError(f"this figure has {count} panels: pass as many Axes, or one.")
+                raise InputError(
+                    f"pass one matplotlib Axes, or one for each panel, of which there are {count}."
+                )
             self.figure: Figure = self.axes[0].figure.figure
             if len(self.axes) < count:
                 self.axes = _divided(self.axes[0], down, across, count)
