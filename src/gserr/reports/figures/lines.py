@@ -19,6 +19,7 @@ from gserr.reports.figures.style import GREY, INK
 from gserr.reports.figures.text import literal, number, power_of_ten
 
 _DOTS: tuple[Any, ...] = ((0, (1, 2)), (0, (4, 1.5, 1, 1.5)), (0, (4, 1.5, 1, 1.5, 1, 1.5)))
+_MARKER_SCALES = {"*": 1.5, "D": 0.85, "s": 0.9, **dict.fromkeys("^v<>P", 1.25)}  # to look equal
 _LANE = 0.042  # of the height, for one series' breakdowns
 
 
@@ -55,6 +56,11 @@ class _Drawing:
 
     def draw(self) -> None:
         panel, axes = self.panel, self.axes
+        if not any(series.points or series.breakdowns for series in panel.series):
+            axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color=GREY)
+            axes.set(xticks=[], yticks=[])
+            rule(axes)
+            return
         axes.set_yscale("log" if panel.y_scale == "log" else "linear")
         for (name, points), dots in zip(panel.guides.items(), cycle(_DOTS)):
             xs, ys = [self.place(p.x) for p in points], [_double(p.y) for p in points]
@@ -66,8 +72,6 @@ class _Drawing:
         if panel.limit is not None:
             look: Any = {"color": INK, "linestyle": _DOTS[1], "linewidth": 1}
             self.notes["limit"] = axes.axhline(panel.limit, **look)
-        if not self.place.values:
-            axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color=GREY)
         axes.set_ylim(self.low, self.high)
         self.place.set_up(axes)
         if panel.y_scale == "log":
@@ -88,7 +92,7 @@ class _Drawing:
         """Later series lie beneath and have larger markers, so that none is hidden altogether."""
         colour, marker = series.style
         joined = self.place.joined and len(series.points) > 1
-        size = (4 if joined else 6.5) * (1 + 0.45 * depth) * (1.4 if marker == "*" else 1)
+        size = (4.3 if joined else 6.5) * (1 + 0.45 * depth) * _MARKER_SCALES.get(marker, 1)
         look: Any = {"color": colour, "marker": marker, "markersize": size, "clip_on": False}
         self.legend[series.label] = self._line(
             series.points, shift, linestyle="-" if joined else "", linewidth=1.3, mew=0,
