@@ -45,8 +45,9 @@ class Blas(Arithmetic):
         dtype = np.result_type(self.dtype, np.complex64) if scalars.is_complex(X) else self.dtype
         if X.dtype == dtype:
             return X
+        to_double = scalars.to_double if self.bits == 53 else scalars.to_odd_double
         with np.errstate(all="ignore"):
-            rounded = (scalars.to_double(X) if X.dtype == object else X).astype(dtype, copy=False)
+            rounded = (to_double(X) if X.dtype == object else X).astype(dtype, copy=False)
         if not np.can_cast(X.dtype, dtype):
             tiny = abs(rounded) < np.finfo(dtype).tiny
             self.underflowed |= scalars.differ(X[tiny], rounded[tiny])

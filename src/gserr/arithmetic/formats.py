@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ Doubles = NDArray[np.float64]
 # 2 bits + 2 <= 53, and a product of two subnormal numbers has to be a normal double.
 MAX_BITS = 25
 MAX_EMAX = 480
+
+_MOST_SCALAR_LOOPS = 16  # so many sums side by side cost less on Python's floats than on arrays
 
 _TO_INTEGER: dict[str, Any] = {
     "nearest": np.rint,
@@ -46,12 +50,13 @@ class Format:
         scaled = np.ldexp(x, -spacing)
         if self.rounding == "stochastic":
             below = np.floor(scaled)
-            return np.ldexp(below + (random.random(x.shape) < scaled - below), spacing)
+            chosen = below + (random.random(x.shape) < scaled - below)
+            return np.ldexp(np.copysign(chosen, x), spacing)  # a zero keeps the sign
         return np.ldexp(_TO_INTEGER[self.rounding](scaled), spacing)
 
     def sum_for_rounding(self, x: Doubles, y: Doubles) -> Doubles:
         """A double that rounds into this format as the exact x + y would."""
-        total = x + y
+        total = -(-x - y) if self.rounding == "down" else x + y  # rounded down, 1 - 1 is -0
         if self.rounding in ("nearest", "stochastic"):
             return total
         # Rounded up, 1 + 2^-100 must not become 1: an inexact sum moves to its odd neighbour.
@@ -59,3 +64,31 @@ class Format:
         error = (x - (total - shifted)) + (y - shifted)
         move = (error != 0) & (total.view(np.int64) & 1 == 0)
         return np.where(move, np.nextafter(total, np.copysign(np.inf, error)), total)
+
+    def partial_sums(self, total: Doubles, terms: Doubles, random: np.random.Generator) -> Doubles:
+        """Add the terms to the total one by one, rounding each sum. All are numbers of the format.
+
+        This is the one loop that NumPy cannot take over, so it holds as little as possible.
+        """
+        if self.rounding != "nearest":
+            sums = np.empty(terms.shape)
+            for i, term in enumerate(terms):
+                sums[i] = total = self.round(self.sum_for_rounding(total, term), random)
+            return sums
+        if total.size > _MOST_SCALAR_LOOPS:
+            return np.array(self._sums_to_nearest(total, terms))
+        columns = zip(total.ravel().tolist(), terms.reshape(len(terms), -1).T.tolist(), strict=True)
+        return np.array(list(starmap(self._sums_to_nearest, columns))).T.reshape(terms.shape)
+
+    def _sums_to_nearest(self, total: Any, terms: Iterable[Any]) -> list[Any]:
+        """For floats or arrays. Veltkamp's splitting rounds to `bits` bits, with ties to even.
+
+        It knows no subnormal numbers, and need not: a sum among them is exact.
+        """
+        factor, sums = 2.0 ** (53 - self.bits) + 1, []
+        for term in terms:
+            total = total + term
+            large = factor * total
+            total = large - (large - total)
+            sums.append(total)
+        return sums

@@ -21,6 +21,8 @@ from gserr.names import Parser, flag, one_of, parse_settings, split_name, whole
 MAX_PRECISION = 65536  # bits
 DEFAULT_DIGITS = 50
 
+_HIGHEST_LIMIT = 2**28
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -40,10 +42,12 @@ def _mpmath(
         raise InputError(f'"{name}": give dps or prec, not both.')
     bits = prec or mpmath.libmp.dps_to_prec(dps or DEFAULT_DIGITS)
     if bits > max_bits:
-        raise InputError(
-            f'"{name}": {bits} bits is above the limit of {max_bits}. '
+        way_out = (
             f"To raise the limit, add ,max_bits={bits} to the name."
+            if bits <= _HIGHEST_LIMIT
+            else f"No limit goes past {_HIGHEST_LIMIT}, so ask for fewer."
         )
+        raise InputError(f'"{name}": {bits} bits is above the limit of {max_bits}. {way_out}')
     return (Multiprecision if fast else PlainMpmath)(bits, name)
 
 
@@ -65,7 +69,7 @@ ARITHMETICS = {
     "mpmath": Entry(
         f"any precision, {DEFAULT_DIGITS} digits unless set",
         _mpmath,
-        {"dps": whole(), "prec": whole(2), "fast": flag, "max_bits": whole(2, 2**28)},
+        {"dps": whole(), "prec": whole(2), "fast": flag, "max_bits": whole(2, _HIGHEST_LIMIT)},
     ),
     "float16": Entry("IEEE half precision, simulated", _simulated, _MODES),
     "bfloat16": Entry(

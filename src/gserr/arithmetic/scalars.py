@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -17,33 +18,38 @@ from gserr.exact import ComplexFraction
 _COMPLEX = (complex, np.complexfloating, ComplexFraction, gmpy2.mpc)
 
 
+def _is_complex_type(kind: type) -> bool:
+    return issubclass(kind, _COMPLEX) or hasattr(kind, "_mpc_")
+
+
 def is_complex_number(x: Any) -> bool:
-    return isinstance(x, _COMPLEX) or hasattr(x, "_mpc_")
+    return _is_complex_type(type(x))
 
 
 def is_complex(X: Any) -> bool:
     """Whether the entries of a matrix have a complex type."""
     if X.dtype != object:
         return X.dtype.kind == "c"
-    return any(map(is_complex_number, {type(x): x for x in X.flat}.values()))
+    return any(map(_is_complex_type, set(map(type, X.flat))))
 
 
 def _exact_real(x: Any) -> Any:
     """A real x as an int, float, mpfr or mpq of the same value."""
-    if isinstance(x, float | int | gmpy2.mpfr):
+    if isinstance(x, int | gmpy2.mpfr):
         return x
+    if isinstance(x, float):
+        return float(x)  # NumPy's would round a long integer that it is compared with
     if isinstance(x, Rational):
         return gmpy2.mpq(int(x.numerator), int(x.denominator))
     if hasattr(x, "_mpf_"):
         sign, mantissa, exponent, bits = x._mpf_
         if not mantissa:  # zero, an infinity or NaN
             return float(x)
-        exact = gmpy2.context(precision=max(bits, 2))
-        value = gmpy2.mpfr(-mantissa if sign else mantissa, exact.precision)
-        return exact.mul_2exp(value, exponent) if exponent > 0 else exact.div_2exp(value, -exponent)
+        with gmpy2.context(precision=max(bits, 2)):
+            return gmpy2.exp2(exponent) * (-mantissa if sign else mantissa)
     if isinstance(x, Decimal | np.floating):
         try:
-            return gmpy2.mpq(*x.as_integer_ratio())
+            return gmpy2.mpq(*x.as_integer_ratio()) or float(x)  # a zero keeps its sign
         except (ValueError, OverflowError):
             return float(x)
     if isinstance(x, np.bool_):
@@ -67,46 +73,79 @@ def to_fractions(x: Any) -> tuple[Fraction, Fraction]:
     return real, imag
 
 
-def to_mpfr(X: NDArray[Any], bits: int) -> NDArray[Any]:
-    """An object array of gmpy2 numbers with `bits` bits, each rounded to nearest."""
+def _in_context(X: NDArray[Any]) -> NDArray[Any]:
+    """Each entry rounded as gmpy2's current context says."""
 
     def convert(x: Any) -> Any:
         parts = [gmpy2.mpfr(part) for part in exact_parts(x)]
         return parts[0] if len(parts) == 1 else gmpy2.mpc(*parts)
 
-    with gmpy2.context(precision=bits):
-        simple = X.dtype.kind in "fiu" and X.dtype.itemsize <= 8
-        return np.frompyfunc(gmpy2.mpfr if simple else convert, 1, 1)(X)
+    # A product with 1 rounds once, and is several times faster than gmpy2's constructors.
+    if (X.dtype.kind in "fiu" and X.dtype.itemsize <= 8) or _has_only(X, gmpy2.mpfr):
+        return X.astype(object) * gmpy2.mpfr(1)
+    return np.frompyfunc(convert, 1, 1)(X)
+
+
+def _has_only(X: NDArray[Any], *types: type) -> bool:
+    return X.dtype == object and set(map(type, X.flat)) <= set(types)
+
+
+def to_mpfr(X: NDArray[Any], bits: int) -> NDArray[Any]:
+    """An object array of gmpy2 numbers with `bits` bits, each rounded to nearest."""
+    with gmpy2.context(precision=bits), np.errstate(all="ignore"):
+        return _in_context(X)
 
 
 def to_mpmath(X: NDArray[Any], context: Any = mpmath.mp) -> NDArray[Any]:
     """gmpy2 numbers as mpmath numbers of the same value, whatever the context's precision."""
-    bit_scan1, zero = gmpy2.bit_scan1, mpmath.libmp.fzero
-    integer = mpmath.libmp.MPZ if mpmath.libmp.BACKEND != "gmpy" else None
+    on_gmpy = mpmath.libmp.BACKEND == "gmpy"
 
     def raw(x: Any) -> tuple[Any, ...]:
-        if not x:
-            return zero
-        mantissa, exponent = x.as_mantissa_exp()
-        zeros = bit_scan1(mantissa)  # mpmath stores odd mantissas
-        odd = abs(mantissa) >> zeros
-        return int(x < 0), integer(odd) if integer else odd, int(exponent) + zeros, odd.bit_length()
+        if not x.is_regular():  # zero, an infinity or NaN
+            return mpmath.libmp.from_float(float(x)) if x else mpmath.libmp.fzero
+        sign, mantissa, exponent, bits = x._mpf_
+        if zeros := mantissa.bit_scan1():  # mpmath stores odd mantissas
+            mantissa >>= zeros
+        return sign, mantissa if on_gmpy else int(mantissa), exponent + zeros, bits - zeros
 
     def convert(x: Any) -> Any:
         if type(x) is gmpy2.mpc:
-            return context.make_mpc(tuple(map(raw, exact_parts(x))))
+            return context.make_mpc((raw(x.real), raw(x.imag)))
         return context.make_mpf(raw(x))
 
-    return np.frompyfunc(convert, 1, 1)(X)
+    with gmpy2.context():
+        return np.fromiter(map(convert, X.flat), object, X.size).reshape(X.shape)
 
 
 def to_double(X: NDArray[Any]) -> NDArray[Any]:
-    """float64 or complex128, with infinities where an entry is too large."""
+    """The nearest float64 or complex128, with infinities where an entry is too large."""
     dtype = np.complex128 if is_complex(X) else np.float64
-    with np.errstate(all="ignore"), gmpy2.context():
-        if X.dtype == object and not all(type(x) in (gmpy2.mpfr, gmpy2.mpc) for x in X.flat):
-            X = to_mpfr(X, 53)
+    with np.errstate(all="ignore"), gmpy2.ieee(64):
+        if X.dtype == object and not _has_only(X, gmpy2.mpfr, gmpy2.mpc):
+            X = _in_context(X)
         return X.astype(dtype, copy=False)
+
+
+def to_odd_double(X: NDArray[Any]) -> NDArray[Any]:
+    """Doubles that round into a format of up to 51 bits, in any mode, just as X itself would.
+
+    An entry between two doubles becomes the one whose last bit is 1. The nearest one might be a
+    tie or a number of the short format, which the entry is not.
+    """
+    doubles = to_double(X)
+    if X.dtype.kind not in "iu" and np.can_cast(X.dtype, doubles.dtype):
+        return doubles
+    doubles = np.array(doubles, order="C")
+    parts = doubles.reshape(-1, 1).view(np.float64)  # a row for each entry
+    suspect = np.isfinite(parts) & (parts.view(np.int64) & 1 == 0)
+    if X.dtype.kind in "iu":
+        suspect &= abs(parts) >= 2.0**53
+    with gmpy2.context():
+        for i, k in np.argwhere(suspect).tolist():
+            exact, nearest = (*exact_parts(X.flat[i]), 0)[k], float(parts[i, k])
+            if exact != nearest:
+                parts[i, k] = math.nextafter(nearest, math.inf if exact > nearest else -math.inf)
+    return doubles
 
 
 def significant_bits(X: NDArray[Any]) -> int:

@@ -21,8 +21,12 @@ def _by_parts(operation: Callable[..., Doubles], *matrices: Matrix) -> Matrix:
     real = operation(*(X.real for X in matrices))
     if all(X.dtype.kind != "c" for X in matrices):
         return real
+    return _from_parts(real, operation(*(X.imag for X in matrices)))
+
+
+def _from_parts(real: Doubles, imag: Doubles) -> Matrix:
     result = real.astype(complex)
-    result.imag = operation(*(X.imag for X in matrices))
+    result.imag = imag
     return result
 
 
@@ -60,7 +64,7 @@ class Simulated(Arithmetic):
 
     def round(self, X: Matrix) -> Matrix:
         with np.errstate(all="ignore"):
-            return _by_parts(self._round, scalars.to_double(X))
+            return _by_parts(self._round, scalars.to_odd_double(X))
 
     def export(self, X: Matrix) -> Matrix:
         native = (self.bits, self.emax) == (11, 15) and X.dtype.kind != "c"
@@ -80,8 +84,10 @@ class Simulated(Arithmetic):
 
     def multiply(self, X: Matrix, Y: Matrix) -> Matrix:
         if X.dtype.kind == Y.dtype.kind == "c":  # four real products and two sums
-            return self.add(self.multiply(X, Y.real), self.multiply(1j * X, Y.imag))
-        return _by_parts(self._round, X * Y)
+            a, b = self.multiply(X, Y.real), self.multiply(X, Y.imag)
+            return _from_parts(self.subtract(a.real, b.imag), self.add(a.imag, b.real))
+        X, Y = (Y, X) if Y.dtype.kind == "c" else (X, Y)
+        return _by_parts(lambda x: self._round(x * Y), X)
 
     def divide(self, X: Matrix, Y: Matrix) -> Matrix:
         return _by_parts(lambda x: self._round(x / Y), X)
@@ -92,6 +98,10 @@ class Simulated(Arithmetic):
     def matmul(self, X: Matrix, Y: Matrix) -> Matrix:
         total = np.zeros((len(X), Y.shape[1]), np.result_type(X, Y))
         return self._add_products(total, X, Y) if X.size and Y.size else total
+
+    def adjoint_product(self, X: Matrix, Y: Matrix) -> Matrix:
+        # Conjugating the result instead would turn "up" into "down" in its imaginary parts.
+        return self.matmul(self.adjoint(X), Y)
 
     def _add_products(self, total: Matrix, X: Matrix, Y: Matrix) -> Matrix:
         """total + X Y, halving the inner dimension until the terms fit in memory."""
@@ -115,10 +125,6 @@ class Simulated(Arithmetic):
         return terms[0]
 
     def _sum_recursively(self, total: Doubles, terms: Doubles) -> Doubles:
-        # The one loop that NumPy cannot take over, so it holds only the rounding: a sum never
-        # underflows, and overflow is looked for afterwards.
-        form, partial_sums = self.format, np.empty(terms.shape)
-        for i, term in enumerate(terms):
-            partial_sums[i] = total = form.round(form.sum_for_rounding(total, term), self._random)
-        self._stop_on_overflow(partial_sums)
-        return total
+        sums = self.format.partial_sums(total, terms, self._random)
+        self._stop_on_overflow(sums)  # a sum never underflows
+        return sums[-1].copy()
