@@ -1,19 +1,21 @@
 """mpmath's arithmetic at any precision: on its own operations, and faster on gmpy2's.
 
-Both round every operation to nearest and have no limit on the exponent that a run could meet.
+Both round to nearest, and have no limit on the exponent that a run could meet. The first rounds
+every operation. The second rounds an inner product only once, as `mpmath.fdot` does.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import gmpy2
 import mpmath
 import numpy as np
 
 from gserr.arithmetic import scalars
+from gserr.arithmetic.products import Products
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Arithmetic, Exponents, Matrix
 
 
@@ -24,7 +26,8 @@ def _each(function: Callable[..., Any], *matrices: Any) -> Matrix:
 def _exponents(X: Matrix) -> Exponents:
     """Of the norms of columns of gmpy2 numbers."""
     with gmpy2.context(precision=30):
-        norms = [gmpy2.sqrt(gmpy2.fsum([abs(x) ** 2 for x in column])) for column in X.T]
+        X = abs(X) if scalars.is_complex(X) else X
+        norms = [gmpy2.sqrt(gmpy2.fsum((x * x).tolist())) for x in X.T]
         return np.array([gmpy2.get_exp(x) if x else ZERO_EXPONENT for x in norms], np.int64)
 
 
@@ -39,6 +42,12 @@ class Multiprecision(Arithmetic):
     def __init__(self, bits: int, name: str | None = None) -> None:
         self.bits = bits
         self.name = name or f"mpmath:prec={bits}"
+        self._products = Products()
+
+    def for_run(self, *, overwrite: bool = False, gram: Arithmetic | None = None) -> Self:
+        run = super().for_run(overwrite=overwrite, gram=gram)
+        run._products = Products()
+        return run
 
     def _apply(self, function: Callable[..., Any], *arguments: Any) -> Matrix:
         # gmpy2 rounds even a negation to its current context, which is local to the thread.
@@ -83,9 +92,29 @@ class Multiprecision(Arithmetic):
         return self._apply(_each, lambda x: x.real, X) if scalars.is_complex(X) else X
 
     def matmul(self, X: Matrix, Y: Matrix) -> Matrix:
-        if not X.shape[1]:
-            return self.zeros(len(X), Y.shape[1], X)
-        return self._apply(np.dot, X, Y)
+        return self._product(X, Y)
+
+    def adjoint_product(self, X: Matrix, Y: Matrix) -> Matrix:
+        return self._product(X, Y, adjoint=True)
+
+    def subtract_product(self, B: Matrix, U: Matrix, S: Matrix) -> Matrix:
+        return self.subtract(B, self._product(U, S, basis=True))
+
+    def inners(self, *pairs: tuple[Matrix, Matrix]) -> list[Matrix]:
+        self.syncs += 1
+        return [self._product(X, Y, adjoint=True, basis=X is not Y) for X, Y in pairs]
+
+    def normalize(self, y: Matrix) -> tuple[Matrix, Matrix]:
+        r = self.sqrt(self.real(self.adjoint_product(y, y)))
+        return (self.divide(y, r), r) if r[0, 0] else super().normalize(y)
+
+    def _product(self, X: Matrix, Y: Matrix, adjoint: bool = False, basis: bool = False) -> Matrix:
+        if not (X.size and Y.size):
+            return self.zeros(X.shape[adjoint], Y.shape[1], X)
+        return self._multiply_out(X, Y, adjoint, basis)
+
+    def _multiply_out(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix:
+        return self._apply(lambda: self._products.multiply(X, Y, adjoint=adjoint, basis=basis))
 
 
 @lru_cache(maxsize=16)
@@ -119,3 +148,6 @@ class PlainMpmath(Multiprecision):
 
     def sqrt(self, X: Matrix) -> Matrix:
         return _each(self._context.sqrt, X)
+
+    def _multiply_out(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix:
+        return np.dot(self.adjoint(X) if adjoint else X, Y)

@@ -1,0 +1,184 @@
+"""Matrix products of gmpy2 numbers, in which each inner product is exact until it is rounded.
+
+Up to a few hundred bits, Python's overhead for a multiplication is several times the work. So the
+entries of X become integers, and a column or row of them is laid side by side in the slots of one
+long integer (Kronecker substitution). One multiplication then does the work of the whole line.
+
+Where that does not pay, the terms are formed exactly and added by MPFR. The result is the same to
+the last bit. Everything here works at the precision of gmpy2's current context.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial, reduce
+from operator import iadd, mul, or_
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+
+from gserr.arithmetic import scalars
+from gserr.arithmetic.protocol import Matrix
+
+# Packing pays within these limits. A slot is half padding, and wide ones cost more than they save.
+_FEWEST_ROWS, _FEWEST_COLUMNS, _FEWEST_USES = 8, 4, 4
+_WIDEST_SLOT = 1536
+
+_SPARE_BITS = 32  # in a slot, so that the next product seldom needs a wider one
+_MOST_KEPT = 3
+
+
+class Products:
+    """Keeps the latest bases packed, since Gram-Schmidt uses them again and again."""
+
+    def __init__(self) -> None:
+        self._kept: list[_Packed] = []
+
+    def multiply(self, X: Matrix, Y: Matrix, *, adjoint: bool, basis: bool) -> Matrix:
+        """X Y or X'Y. A `basis` X is likely to come back, perhaps with more columns."""
+        if (
+            len(X) >= _FEWEST_ROWS
+            and X.shape[1] >= _FEWEST_COLUMNS
+            and (basis or Y.shape[1] >= _FEWEST_USES)
+            and 2 * gmpy2.get_context().precision < _WIDEST_SLOT
+        ):
+            packed = self._packed(X) if basis else _Packed(X)
+            complex_X, product = packed.is_complex, partial(packed.multiply, adjoint=adjoint)
+        else:
+            complex_X = scalars.is_complex(X)
+            product = partial(_term_by_term, _real_form(X) if complex_X else X, adjoint=adjoint)
+        if complex_X:
+            Z = product(np.stack(_parts(Y), axis=1).reshape(2 * len(Y), -1))
+            return _complex(Z[0::2], Z[1::2])
+        return _complex(*map(product, _parts(Y))) if scalars.is_complex(Y) else product(Y)
+
+    def _packed(self, X: Matrix) -> _Packed:
+        packed = next((kept for kept in self._kept if kept.grow_to(X)), None) or _Packed(X)
+        self._kept = [packed, *(kept for kept in self._kept if kept is not packed)][:_MOST_KEPT]
+        return packed
+
+
+_parts = np.frompyfunc(lambda z: (z.real, z.imag), 1, 2)
+_complex = np.frompyfunc(gmpy2.mpc, 2, 1)
+
+
+def _real_form(X: Matrix) -> Matrix:
+    """Each a + b i as [a, -b; b, a]. The transpose of this is the real form of X'."""
+    (a, b), form = _parts(X), np.empty((2 * len(X), 2 * X.shape[1]), object)
+    form[0::2, 0::2], form[0::2, 1::2], form[1::2, 0::2], form[1::2, 1::2] = a, -b, b, a
+    return form
+
+
+def _term_by_term(X: Matrix, Y: Matrix, adjoint: bool) -> Matrix:
+    X = X.T if adjoint else X
+    if len(Y) == 1:
+        return X * Y
+    exact = gmpy2.context(precision=2 * gmpy2.get_context().precision)
+    Z = np.empty((len(X), Y.shape[1]), object)
+    for j, y in enumerate(Y.T):
+        with exact:
+            terms = X * y
+        Z[:, j] = np.fromiter(map(gmpy2.fsum, terms.tolist()), object)
+    return Z
+
+
+class _Integers(NamedTuple):
+    """The vector `values` times `unit`, a power of two, with |values| < 2^`width`."""
+
+    values: list[Any]
+    unit: Any
+    width: int
+
+
+_UNFIT = _Integers([], 1, 2 * _WIDEST_SLOT)  # entries too different in size, or not finite
+
+
+def _as_integers(x: Matrix) -> _Integers:
+    sizes = set(map(gmpy2.get_exp, filter(None, x.tolist()))) or {0}
+    top, exponent = max(sizes), min(sizes) - gmpy2.get_context().precision
+    if top - exponent > _WIDEST_SLOT:
+        return _UNFIT
+    try:
+        values = list(map(gmpy2.mpfr.__round__, (x * gmpy2.exp2(-exponent)).tolist()))
+    except (OverflowError, ValueError):
+        return _UNFIT
+    if values[0].is_divisible(1 << 64):  # likely to be data of a lower precision
+        zeros = reduce(or_, values).bit_scan1() or 0
+        values, exponent = [v >> zeros for v in values], exponent + zeros
+    return _Integers(values, gmpy2.exp2(exponent), top - exponent)
+
+
+class _Packed:
+    """A matrix X whose columns, and whose rows, become one long integer each when first needed."""
+
+    def __init__(self, X: Matrix) -> None:
+        self.X, self.is_complex = X[:, :0], scalars.is_complex(X)
+        self._integers: list[list[Any]] = []  # for each column of the real form
+        self._units, self._width = np.empty((0, 1), object), 0
+        self._start_packing(slot=0)
+        self.grow_to(X)
+
+    def _start_packing(self, slot: int) -> None:
+        self._slot, self._slots_in_row = slot, 0
+        self._columns: list[Any] = []
+        self._rows: list[Any] = [0] * (len(self.X) * (2 if self.is_complex else 1))
+
+    def _real(self, X: Matrix) -> Matrix:
+        return _real_form(X) if self.is_complex else X
+
+    def grow_to(self, X: Matrix) -> bool:
+        """Become X, if that only adds columns."""
+        old, new = X[:, : self.X.shape[1]], X[:, self.X.shape[1] :]
+        # The bytes of an object array are addresses. Numbers never change, and self.X keeps
+        # these alive, so the same addresses mean the same values.
+        if old.shape != self.X.shape or old.tobytes("F") != self.X.tobytes("F"):
+            return False
+        if new.size:
+            if scalars.is_complex(new) and not self.is_complex:
+                return False
+            values, units, widths = zip(*map(_as_integers, self._real(new).T), strict=True)
+            self._integers += values
+            self._units = np.vstack([self._units, np.fromiter(units, object)[:, None]])
+            self.X, self._width = np.array(X, order="F"), max(self._width, *widths)
+        return True
+
+    def multiply(self, Y: Matrix, adjoint: bool) -> Matrix:
+        """X Y or X'Y, for the real form of X and a real Y."""
+        ys = [_as_integers(y) for y in (Y if adjoint else self._units * Y).T]
+        slot = self._width + max(y.width for y in ys) + len(Y).bit_length() + 1  # a sum, its sign
+        if slot > _WIDEST_SLOT:
+            return _term_by_term(self._real(self.X), Y, adjoint)
+        if slot > self._slot:
+            self._start_packing(slot + _SPARE_BITS)
+        if adjoint:
+            return self._units * self._combine(self._packed_rows(), len(self._integers), ys)
+        return self._combine(self._packed_columns(), len(self._rows), ys)
+
+    def _packed_columns(self) -> list[Any]:
+        half, halves = _offsets(self._slot, len(self._rows))
+        for column in self._integers[len(self._columns) :]:
+            self._columns.append(gmpy2.pack([v + half for v in column], self._slot) - halves)
+        return self._columns
+
+    def _packed_rows(self) -> list[Any]:
+        for column in self._integers[self._slots_in_row :]:
+            shift = self._slots_in_row * self._slot
+            self._rows = [row + (v << shift) for row, v in zip(self._rows, column, strict=True)]
+            self._slots_in_row += 1
+        return self._rows
+
+    def _combine(self, lines: list[Any], length: int, ys: list[_Integers]) -> Matrix:
+        """For each y, the sum of y_i times line i, unpacked and rounded."""
+        (half, halves), Z = _offsets(self._slot, length), np.empty((length, len(ys)), object)
+        for j, y in enumerate(ys):
+            total = reduce(iadd, map(mul, lines, y.values), gmpy2.xmpz(halves))
+            slots = np.fromiter(gmpy2.unpack(total, self._slot), object)
+            Z[:, j] = (slots - gmpy2.mpfr(half)) * y.unit  # the subtraction is what rounds
+        return Z
+
+
+@lru_cache(maxsize=2)
+def _offsets(slot: int, length: int) -> tuple[Any, Any]:
+    """gmpy2 packs no negative numbers, so add half a slot's range: alone, and in every slot."""
+    half = gmpy2.mpz(1) << (slot - 1)
+    return half, gmpy2.pack([half] * length, slot)
