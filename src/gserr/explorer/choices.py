@@ -1,0 +1,121 @@
+"""What the visitor has chosen, and the command that makes the same run."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import gserr
+
+MATRICES = {entry["name"]: entry for entry in gserr.catalogue("matrices")}
+METHODS = {entry["name"]: entry for entry in gserr.catalogue("methods")}
+
+
+class Dial(NamedTuple):
+    """The setting of a gallery matrix that a slider turns. Higher is worse conditioned."""
+
+    label: str  # this and `setting` have a place for the slider's level
+    setting: str
+    start: int
+    stop: int
+    default: int
+
+
+DIALS = {
+    "laeuchli": Dial("η = 1e-{}", "eta=1e-{}", 0, 30, 8),
+    "graded": Dial("κ = 1e{}", "kappa=1e{}", 0, 30, 8),
+    "scaled": Dial("spread = 1e{}", "spread=1e{}", 0, 100, 30),
+    "glued": Dial("c = {}", "c={}", 0, 16, 6),
+    "piled": Dial("c = {}", "c={}", 0, 20, 8),
+    "monomial": Dial("r = {}", "r={}", 1, 30, 6),
+    "dense_rows": Dial("η = 1e-{}", "eta=1e-{}", 0, 100, 8),
+}
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """A gallery matrix. Those of m, n and the dial's level that it does not have are ignored."""
+
+    kind: str
+    m: int
+    n: int
+    level: int = 0
+
+    @property
+    def _sizes(self) -> dict[str, int]:
+        known = MATRICES[self.kind]["settings"]
+        return {key: size for key, size in {"m": self.m, "n": self.n}.items() if key in known}
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        n = self._sizes.get("n", 2)
+        return self._sizes.get("m", n), n
+
+    @property
+    def name(self) -> str:
+        settings = [f"{key}={size}" for key, size in self._sizes.items()]
+        if dial := DIALS.get(self.kind):
+            settings.append(dial.setting.format(self.level))
+        return f"{self.kind}:{','.join(settings)}" if settings else self.kind
+
+    @property
+    def arguments(self) -> list[str]:
+        return [self.name]
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file. Its name is only ever shown: nothing is opened or stored under it."""
+
+    name: str
+    content: bytes = field(repr=False)
+    variable: str = ""
+    columns: str = ""
+    transpose: bool = False
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """Those that are set, for `gserr.load`."""
+        given = {"variable": self.variable, "columns": self.columns, "transpose": self.transpose}
+        return {key: value for key, value in given.items() if value}
+
+    @property
+    def arguments(self) -> list[str]:
+        path = (
+            f"./{self.name}" if self.name.startswith("-") else self.name
+        )  # lest it pass for a flag
+        return [path, *_flags(self.options)]
+
+
+@dataclass(frozen=True)
+class Choices:
+    matrix: Gallery | Upload
+    block_size: int = 2
+    method: str = "bcgs2"
+    local_qr: str = "householder"
+    arithmetic: str = "float64"
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """For `gserr.check` and `gserr.qr`, without defaults and what the method has no use for."""
+        by_blocks = METHODS[self.method]["works_by"] == "blocks"
+        options: dict[str, Any] = {"block_size": self.block_size} if by_blocks else {}
+        if self.method != "bcgs2":
+            options["method"] = self.method
+        if by_blocks and self.local_qr != "householder":
+            options["local_qr"] = self.local_qr
+        return options | {"arithmetic": self.arithmetic}
+
+    @property
+    def command(self) -> str:
+        """Quoted for a POSIX shell."""
+        return shlex.join(["gserr", "check", *self.matrix.arguments, *_flags(self.options)])
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    words = []
+    for key, value in options.items():
+        words += [f"--{key.replace('_', '-')}"] + [str(value)] * (value is not True)
+    return words

@@ -1,0 +1,33 @@
+"""The result as HTML. All text goes through the template's escaping."""
+
+from __future__ import annotations
+
+import base64
+import io
+from functools import cache
+from importlib.resources import files
+
+import jinja2
+
+from gserr.explorer.choices import Choices
+from gserr.explorer.picture import draw
+from gserr.explorer.view import ONE_AT_A_TIME, Refusal, view
+from gserr.magnitude import short  # the one private import: numbers read as in the report
+
+
+def render(choices: Choices) -> str:
+    shown = view(choices)
+    if isinstance(shown, Refusal):
+        return _template().render(refusal=shown, command=shown.command)
+    image = None
+    if shown.defect is not None:
+        with ONE_AT_A_TIME, io.BytesIO() as file:
+            draw(shown.report, shown.defect).savefig(file, format="svg")
+            image = base64.b64encode(file.getvalue()).decode()
+    return _template().render(refusal=None, image=image, short=short, **vars(shown))
+
+
+@cache
+def _template() -> jinja2.Template:
+    text = files("gserr.explorer").joinpath("page.html").read_text(encoding="utf-8")
+    return jinja2.Template(text, autoescape=True, undefined=jinja2.StrictUndefined)

@@ -1,0 +1,54 @@
+"""Serve the app to this computer alone. Sessions are threads, so none outlives the process."""
+
+from __future__ import annotations
+
+import errno
+import os
+import socket
+from pathlib import Path
+
+import marimo
+import uvicorn
+from starlette.datastructures import Headers
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from gserr import InputError
+
+HOST = "127.0.0.1"
+
+
+def listen(port: int) -> socket.socket:
+    """Port 0 is any free one. Visitors can connect from now on, and wait for `serve`."""
+    try:
+        return socket.create_server((HOST, port))
+    except OSError as error:
+        cause = "is taken" if error.errno == errno.EADDRINUSE else "may not be used"
+        raise InputError(
+            f"port {port} {cause}. Choose another, or leave out --port to get a free one."
+        ) from None
+
+
+def serve(listener: socket.socket) -> None:
+    """Until Ctrl-C, which then arrives as `KeyboardInterrupt`."""
+    os.environ["MARIMO_SERVER_SKIP_UPDATE_CHECK"] = "1"
+    builder = marimo.create_asgi_app(quiet=True)
+    app = builder.with_app(path="", root=str(Path(__file__).with_name("app.py"))).build()
+    guarded = TrustedHostMiddleware(_for_own_page(app), [HOST, "localhost"])
+    config = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
+    uvicorn.Server(config).run([listener])
+
+
+def _for_own_page(app: ASGIApp) -> ASGIApp:
+    """Other sites that are open in the browser can reach loopback too, and marimo lets them in."""
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "lifespan":
+            headers = Headers(scope=scope)
+            if headers.get("origin") not in (None, f"http://{headers.get('host')}"):
+                refusal = PlainTextResponse("The explorer answers its own page only.", 403)
+                return await refusal(scope, receive, send)
+        return await app(scope, receive, send)
+
+    return guarded

@@ -1,0 +1,66 @@
+import http.client
+import os
+import signal
+import socket
+import sys
+import time
+from urllib.parse import urlsplit
+
+import pytest
+
+from gserr.cli import run_command
+
+
+def test_without_the_extra_one_line_says_how_to_install_it(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "marimo", None)
+    assert run_command(["explore"]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert 'pip install ".[teach]"' in line
+
+
+def test_it_listens_on_loopback_and_a_taken_port_is_one_line(capsys):
+    pytest.importorskip("marimo")
+    from gserr.explorer.server import listen
+
+    with listen(0) as taken:
+        host, port = taken.getsockname()
+        assert host == "127.0.0.1"
+        assert run_command(["explore", "--port", str(port)]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert f"port {port} is taken" in line
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses a shell script and process groups")
+def test_from_start_to_ctrl_c(explorer, tmp_path):
+    browser, opened = tmp_path / "browser", tmp_path / "opened"
+    browser.write_text('#!/bin/sh\necho "$1" > part && mv part opened\n')
+    browser.chmod(0o755)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    options = {"env": os.environ | {"BROWSER": str(browser)}, "start_new_session": True}
+
+    def status(**headers):
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+        try:
+            connection.request("GET", "/", headers=headers)
+            return connection.getresponse().status
+        finally:
+            connection.close()
+
+    with explorer("--port", str(port), cwd=tmp_path, **options) as (process, address):
+        assert urlsplit(address).port == port
+        assert status() == status(Origin=address.rstrip("/")) == 200
+        assert status(Host=f"localhost:{port}") == 200
+        assert status(Origin="http://another.invalid") == 403
+        assert status(Host="another.invalid") == 400
+
+        deadline = time.monotonic() + 20
+        while not opened.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        assert opened.read_text().strip() == address
+
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=20) == ("", "")
+        assert process.returncode == 0
+        with pytest.raises(ProcessLookupError):  # nothing is left of its process group
+            os.killpg(process.pid, 0)
