@@ -86,5 +86,7 @@ def as_finished(
                 executor.submit(function, x): x for x in itertools.islice(waiting, len(done))
             }
     finally:
-        for future in running:
-            future.cancel()
+        # `pool` kills its workers instead: loky would trip over futures that are cancelled.
+        if not isinstance(executor, loky.ProcessPoolExecutor):
+            for future in running:
+                future.cancel()
