@@ -25,14 +25,14 @@ def sample(m, n, complex_entries=False):
     "options",
     [
         {},
-        {"blocks": (4, 1, 2)},
+        {"blocks": (7, 1, 3)},
         {"block_size": 3, "local_qr": "givens"},
         {"block_size": 2, "method": "bcgs2_pythagorean_1sync"},
     ],
     ids=str,
 )
 def test_the_accelerated_path_agrees_with_the_plain_one(complex_entries, options):
-    A = sample(33, 7, complex_entries)
+    A = sample(20, 11, complex_entries)
     fast, plain = (gserr.qr(A, arithmetic=name, **options) for name in PATHS)
     assert fast.syncs == plain.syncs
     for X, Y in zip(fast, plain, strict=True):
@@ -90,7 +90,7 @@ def test_a_zero_column_normalizes_to_a_unit_vector(name):
 @pytest.mark.parametrize("name", [*PATHS, "bfloat16", "float32"])
 def test_global_settings_neither_matter_nor_change(name):
     with mpmath.workprec(300):
-        A = np.array((mpmath.matrix(sample(9, 6, True).tolist()) / 3).tolist())
+        A = np.array((mpmath.matrix(sample(16, 9, True).tolist()) / 3).tolist())
     expected = gserr.qr(A, arithmetic=name)
     loss = gserr.check(A, arithmetic=name).orthogonality.observed
     odd = gmpy2.context(precision=5, emax=20, emin=-20, round=gmpy2.RoundUp, trap_inexact=True)

@@ -1,4 +1,4 @@
-"""Every inner product of the accelerated path is the exact one, rounded once."""
+"""Packed inner products are the exact ones, rounded once, and the others no worse than usual."""
 
 from fractions import Fraction
 
@@ -30,11 +30,17 @@ def exact_product(X, Y, bits, adjoint=False):
         return rounded(a @ c - b @ d, a @ d + b @ c)
 
 
+@pytest.fixture(autouse=True)
+def pack_small_matrices(monkeypatch):
+    for limit in ("_FEWEST_ROWS", "_FEWEST_COLUMNS", "_FEWEST_USES"):
+        monkeypatch.setattr(products, limit, 1)
+
+
 @pytest.mark.parametrize("kinds", [(False, False), (True, True), (False, True), (True, False)])
 @given(
-    shape=st.sampled_from([(1, 1, 1), (9, 1, 2), (1, 5, 1), (8, 4, 1), (9, 4, 4), (33, 5, 4)]),
-    bits=st.sampled_from([2, 24, 53, 64, 200, 800]),
-    spread=st.sampled_from([0, 30, 200, 2000]),
+    shape=st.sampled_from([(1, 1, 1), (9, 1, 2), (1, 5, 1), (8, 4, 1), (9, 4, 4), (33, 5, 2)]),
+    bits=st.sampled_from([2, 24, 53, 64, 200, 300]),
+    spread=st.sampled_from([0, 30, 100]),
     seed=st.integers(0, 99),
 )
 def test_products_are_rounded_once(kinds, shape, bits, spread, seed):
@@ -46,6 +52,15 @@ def test_products_are_rounded_once(kinds, shape, bits, spread, seed):
     assert (fl.adjoint_product(U, B) == UB).all()
     assert (fl.inner(U, B) == UB).all()
     assert (fl.subtract_product(B, U, S) == fl.subtract(B, US)).all()
+
+
+@given(st.sampled_from([24, 200, 800]), st.sampled_from([100, 300, 5000]), st.integers(0, 99))
+def test_the_componentwise_bound_holds_for_entries_of_any_sizes(bits, spread, seed):
+    fl, exact = get(f"mpmath:prec={bits}"), np.frompyfunc(gmpy2.mpq, 1, 1)
+    X, Y = draw(fl, (6, 6), seed, spread), draw(fl, (6, 2), seed + 1, spread)
+    x, y = exact(X), exact(Y)
+    for Z in (fl.matmul(X, Y), fl.inner(X.T, Y)):
+        assert (abs(exact(Z) - x @ y) <= 6 * (abs(x) @ abs(y)) / 2**bits).all()
 
 
 def test_inner_products_are_those_of_mpmath_fdot():
@@ -97,7 +112,8 @@ def test_a_kept_basis_follows_every_change():
     Q[:, 6:7] = draw(fl, (34, 1), 4, complex_entries=True)
     verify(Q[:, :7])
     Q[:, 8:] = draw(fl, (34, 1), 5, spread=3000)  # fits in no slot
-    verify(Q)
+    assert (fl.inner(Q, b) == fl.for_run().inner(Q, b)).all()
+    verify(Q[:, :8])
 
 
 def test_a_growing_basis_is_converted_once(monkeypatch):

@@ -56,7 +56,9 @@ class Need:
         if self._run_suffices or self.hopeless:
             return best
         bits, spent = 53 if self.run.fl.bits < 53 else 2 * self.run.fl.bits + 22, 0.0
-        while bits == 53 or (spent := spent + estimated_seconds(m, n, bits)) <= self.seconds:
+        while bits == 53 or (
+            (spent := spent + estimated_seconds(m, n, bits, packed=False)) <= self.seconds
+        ):
             fl = arithmetic.get("float64" if bits == 53 else mpmath_name(bits))
             with suppress(BreakdownError):
                 best = self._factored_in(fl)

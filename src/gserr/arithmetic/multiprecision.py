@@ -1,7 +1,7 @@
 """mpmath's arithmetic at any precision: on its own operations, and faster on gmpy2's.
 
 Both round to nearest, and have no limit on the exponent that a run could meet. The first rounds
-every operation. The second rounds an inner product only once, as `mpmath.fdot` does.
+every operation. In large products, the second rounds an inner product once, as `mpmath.fdot` does.
 """
 
 from __future__ import annotations
@@ -31,9 +31,13 @@ def _exponents(X: Matrix) -> Exponents:
         return np.array([gmpy2.get_exp(x) if x else ZERO_EXPONENT for x in norms], np.int64)
 
 
-def estimated_seconds(m: int, n: int, bits: int) -> float:
-    """Roughly, for an accelerated QR factorization: 2 m n^2 multiplications and additions."""
-    return 2 * m * n * (n + 10) * 1.5e-7 * (1 + (bits / 900) ** 1.6)
+def estimated_seconds(m: int, n: int, bits: int, *, packed: bool = True) -> float:
+    """Roughly, for an accelerated QR: 2 m n^2 multiplications and additions, and conversions.
+
+    Gram-Schmidt's products are `packed`. Those of Householder QR are too narrow for that.
+    """
+    each = max(2.2e-7 * (bits / 1000) ** 1.3, 1.5e-8 if packed else 1.6e-7)
+    return m * n * (2 * (n + 1) * each + 7e-6)
 
 
 class Multiprecision(Arithmetic):
@@ -110,11 +114,15 @@ class Multiprecision(Arithmetic):
 
     def _product(self, X: Matrix, Y: Matrix, adjoint: bool = False, basis: bool = False) -> Matrix:
         if not (X.size and Y.size):
-            return self.zeros(X.shape[adjoint], Y.shape[1], X)
-        return self._multiply_out(X, Y, adjoint, basis)
+            return self.zeros(X.shape[1] if adjoint else len(X), Y.shape[1], X)
+        if (Z := self._packed_product(X, Y, adjoint, basis)) is not None:
+            return Z
+        if adjoint:
+            return self.conjugate(self._apply(np.dot, X.T, self.conjugate(Y)))
+        return self._apply(np.dot, X, Y)
 
-    def _multiply_out(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix:
-        return self._apply(lambda: self._products.multiply(X, Y, adjoint=adjoint, basis=basis))
+    def _packed_product(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix | None:
+        return self._apply(self._products.multiply, X, Y, adjoint, basis)
 
 
 @lru_cache(maxsize=16)
@@ -149,5 +157,5 @@ class PlainMpmath(Multiprecision):
     def sqrt(self, X: Matrix) -> Matrix:
         return _each(self._context.sqrt, X)
 
-    def _multiply_out(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix:
-        return np.dot(self.adjoint(X) if adjoint else X, Y)
+    def _packed_product(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> None:
+        return None

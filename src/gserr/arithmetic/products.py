@@ -1,17 +1,16 @@
-"""Matrix products of gmpy2 numbers, in which each inner product is exact until it is rounded.
+"""Large matrix products of gmpy2 numbers, each inner product exact until it is rounded once.
 
 Up to a few hundred bits, Python's overhead for a multiplication is several times the work. So the
 entries of X become integers, and a column or row of them is laid side by side in the slots of one
 long integer (Kronecker substitution). One multiplication then does the work of the whole line.
 
-Where that does not pay, the terms are formed exactly and added by MPFR. The result is the same to
-the last bit. Everything here works at the precision of gmpy2's current context.
+Everything here works at the precision of gmpy2's current context.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache, partial, reduce
-from operator import iadd, mul, or_
+from functools import lru_cache, reduce
+from operator import attrgetter, iadd, mul, or_
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -21,8 +20,8 @@ from gserr.arithmetic import scalars
 from gserr.arithmetic.protocol import Matrix
 
 # Packing pays within these limits. A slot is half padding, and wide ones cost more than they save.
-_FEWEST_ROWS, _FEWEST_COLUMNS, _FEWEST_USES = 8, 4, 4
-_WIDEST_SLOT = 1536
+_FEWEST_ROWS, _FEWEST_COLUMNS, _FEWEST_USES = 16, 8, 6
+_WIDEST_SLOT = 1400
 
 _SPARE_BITS = 32  # in a slot, so that the next product seldom needs a wider one
 _MOST_KEPT = 3
@@ -34,23 +33,26 @@ class Products:
     def __init__(self) -> None:
         self._kept: list[_Packed] = []
 
-    def multiply(self, X: Matrix, Y: Matrix, *, adjoint: bool, basis: bool) -> Matrix:
-        """X Y or X'Y. A `basis` X is likely to come back, perhaps with more columns."""
+    def multiply(self, X: Matrix, Y: Matrix, adjoint: bool, basis: bool) -> Matrix | None:
+        """X Y or X'Y, or None where packing does not pay. What is kept never changes the answer.
+
+        A `basis` X is likely to come back, perhaps with more columns.
+        """
         if (
-            len(X) >= _FEWEST_ROWS
-            and X.shape[1] >= _FEWEST_COLUMNS
-            and (basis or Y.shape[1] >= _FEWEST_USES)
-            and 2 * gmpy2.get_context().precision < _WIDEST_SLOT
+            len(X) < _FEWEST_ROWS
+            or X.shape[1] < _FEWEST_COLUMNS
+            or Y.shape[1] < (1 if basis else _FEWEST_USES)
+            or 2 * gmpy2.get_context().precision > _WIDEST_SLOT
         ):
-            packed = self._packed(X) if basis else _Packed(X)
-            complex_X, product = packed.is_complex, partial(packed.multiply, adjoint=adjoint)
-        else:
-            complex_X = scalars.is_complex(X)
-            product = partial(_term_by_term, _real_form(X) if complex_X else X, adjoint=adjoint)
-        if complex_X:
-            Z = product(np.stack(_parts(Y), axis=1).reshape(2 * len(Y), -1))
-            return _complex(Z[0::2], Z[1::2])
-        return _complex(*map(product, _parts(Y))) if scalars.is_complex(Y) else product(Y)
+            return None
+        packed = self._packed(X) if basis else _Packed(X)
+        if packed.is_complex:
+            Z = packed.multiply(np.stack(_parts(Y), axis=1).reshape(2 * len(Y), -1), adjoint)
+            return None if Z is None else _complex(Z[0::2], Z[1::2])
+        if scalars.is_complex(Y):
+            Z = packed.multiply(np.hstack(_parts(Y)), adjoint)
+            return None if Z is None else _complex(*np.hsplit(Z, 2))
+        return packed.multiply(Y, adjoint)
 
     def _packed(self, X: Matrix) -> _Packed:
         packed = next((kept for kept in self._kept if kept.grow_to(X)), None) or _Packed(X)
@@ -58,8 +60,11 @@ class Products:
         return packed
 
 
-_parts = np.frompyfunc(lambda z: (z.real, z.imag), 1, 2)
-_complex = np.frompyfunc(gmpy2.mpc, 2, 1)
+_parts = np.frompyfunc(attrgetter("real", "imag"), 1, 2)
+
+
+def _complex(real: Matrix, imag: Matrix) -> Matrix:
+    return real + imag * gmpy2.mpc(0, 1)  # exact, and ten times as fast as the constructor
 
 
 def _real_form(X: Matrix) -> Matrix:
@@ -67,19 +72,6 @@ def _real_form(X: Matrix) -> Matrix:
     (a, b), form = _parts(X), np.empty((2 * len(X), 2 * X.shape[1]), object)
     form[0::2, 0::2], form[0::2, 1::2], form[1::2, 0::2], form[1::2, 1::2] = a, -b, b, a
     return form
-
-
-def _term_by_term(X: Matrix, Y: Matrix, adjoint: bool) -> Matrix:
-    X = X.T if adjoint else X
-    if len(Y) == 1:
-        return X * Y
-    exact = gmpy2.context(precision=2 * gmpy2.get_context().precision)
-    Z = np.empty((len(X), Y.shape[1]), object)
-    for j, y in enumerate(Y.T):
-        with exact:
-            terms = X * y
-        Z[:, j] = np.fromiter(map(gmpy2.fsum, terms.tolist()), object)
-    return Z
 
 
 class _Integers(NamedTuple):
@@ -123,9 +115,6 @@ class _Packed:
         self._columns: list[Any] = []
         self._rows: list[Any] = [0] * (len(self.X) * (2 if self.is_complex else 1))
 
-    def _real(self, X: Matrix) -> Matrix:
-        return _real_form(X) if self.is_complex else X
-
     def grow_to(self, X: Matrix) -> bool:
         """Become X, if that only adds columns."""
         old, new = X[:, : self.X.shape[1]], X[:, self.X.shape[1] :]
@@ -136,18 +125,19 @@ class _Packed:
         if new.size:
             if scalars.is_complex(new) and not self.is_complex:
                 return False
-            values, units, widths = zip(*map(_as_integers, self._real(new).T), strict=True)
+            columns = (_real_form(new) if self.is_complex else new).T
+            values, units, widths = zip(*map(_as_integers, columns), strict=True)
             self._integers += values
             self._units = np.vstack([self._units, np.fromiter(units, object)[:, None]])
             self.X, self._width = np.array(X, order="F"), max(self._width, *widths)
         return True
 
-    def multiply(self, Y: Matrix, adjoint: bool) -> Matrix:
+    def multiply(self, Y: Matrix, adjoint: bool) -> Matrix | None:
         """X Y or X'Y, for the real form of X and a real Y."""
         ys = [_as_integers(y) for y in (Y if adjoint else self._units * Y).T]
         slot = self._width + max(y.width for y in ys) + len(Y).bit_length() + 1  # a sum, its sign
         if slot > _WIDEST_SLOT:
-            return _term_by_term(self._real(self.X), Y, adjoint)
+            return None
         if slot > self._slot:
             self._start_packing(slot + _SPARE_BITS)
         if adjoint:

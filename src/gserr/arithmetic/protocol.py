@@ -199,7 +199,8 @@ class Arithmetic(ABC):
         if self._gram is None:
             return self.inners(*pairs)
         self.syncs += 1
-        return self._gram.inners(*((self._gram.round(X), self._gram.round(Y)) for X, Y in pairs))
+        gram = self._gram
+        return [gram.adjoint_product(gram.round(X), gram.round(Y)) for X, Y in pairs]
 
     def from_gram(self, X: Matrix) -> Matrix:
         """A result of the arithmetic `gram`, rounded into this one."""

@@ -8,7 +8,7 @@ from gserr.cli.output import note
 from gserr.matrices.source import Source
 
 _LONG = 60  # seconds
-_PLAIN_PATH = 12  # times slower than the accelerated one
+_PLAIN_PATH = 12  # times slower than gmpy2's operations, unpacked
 
 
 def announce_if_long(source: Source, named: str | None, factorizations: float) -> None:
@@ -16,8 +16,9 @@ def announce_if_long(source: Source, named: str | None, factorizations: float) -
     if named is None or source.distributed or (fl := arithmetic.get(named)).emax:
         return
     m, n = source.table(None if source.in_gallery else fl).values.shape
-    seconds = factorizations * estimated_seconds(m, n, fl.bits)
-    seconds *= _PLAIN_PATH if isinstance(fl, PlainMpmath) else 1
+    plain = isinstance(fl, PlainMpmath)
+    seconds = factorizations * estimated_seconds(m, n, fl.bits, packed=not plain)
+    seconds *= _PLAIN_PATH if plain else 1
     if m >= n and seconds > _LONG:
         time = (
             f"{seconds / 3600:.0f} hours" if seconds > 7200 else f"{seconds / 60 + 1:.0f} minutes"
