@@ -124,6 +124,7 @@ def test_what_the_reader_skipped_is_told_once():
     [
         Choices(Gallery("normal", 10**9, 10**9)),
         Choices(Gallery("normal", 10**6, 200)),
+        Choices(Gallery("normal", 10**8, 1)),
         Choices(Gallery("dense_rows", 1, 5000)),
         Choices(Gallery("normal", 2000, 100), arithmetic="mpmath:prec=96"),
         Choices(Gallery("normal", 200, 150), method="mgs2", arithmetic="float16"),

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from gserr.explorer.choices import METHODS, Choices
 
-MOST_ENTRIES = 10**7  # that a file may unpack to
+MOST_ENTRIES = 10**7  # for the sake of memory
 _PATIENCE = 20.0  # seconds
 
 
 def is_quick(m: int, n: int, choices: Choices) -> bool:
-    return seconds(m, n, choices) <= _PATIENCE
+    return m * n <= MOST_ENTRIES and seconds(m, n, choices) <= _PATIENCE
 
 
 def seconds(m: int, n: int, choices: Choices) -> float:
