@@ -30,7 +30,6 @@ def draw(report: gserr.Report, defect: NDArray[np.float64]) -> Figure:
         margins.set_axis_off()
         why = "for a single block" if len(report.blocks) == 1 else f"for {report.method}"
         margins.text(0, 0.95, f"There are no assumptions\n{why}.", va="top", color="#555555")
-        legend = {k: v for k, v in legend.items() if not k.startswith(("assumption", "limit"))}
     titles = "|I − Q′Q|, entry by entry", "Errors and bounds", "Margins: ≤ 1 holds"
     for axes, title in zip((picture, errors, margins), titles, strict=True):
         axes.set_title(title, loc="left", size=11, weight="bold")
