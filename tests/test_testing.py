@@ -1,5 +1,6 @@
 """`assert_qr`."""
 
+import ml_dtypes
 import numpy as np
 import pytest
 import scipy.linalg
@@ -44,6 +45,13 @@ def test_tolerances_are_in_units_of_u(rng):
     assert_qr(A, Q, R, orthogonality=1.01 * loss)
     with pytest.raises(AssertionError, match="above the tolerance"):
         assert_qr(A, Q, R, orthogonality=0.99 * loss)
+
+
+def test_bfloat16_factors_are_judged_by_their_own_u(rng):
+    A = rng.normal(size=(6, 2))
+    assert_qr(
+        A, *(X.astype(ml_dtypes.bfloat16) for X in np.linalg.qr(A)), orthogonality=3, residual=3
+    )
 
 
 def test_a_vacuous_default_is_refused(rng):

@@ -43,8 +43,10 @@ def assert_qr(
     try:
         for factor in factors:
             factor.table()
-    except InputError as error:  # a NaN in a factor is a failure of the code under test
-        raise AssertionError(str(error).removesuffix(" Mend it or remove the row.")) from None
+    except InputError as refusal:  # a NaN in a factor is a failure of the code under test
+        raise AssertionError(str(refusal).removesuffix(" Mend it or remove the row.")) from None
+    if arithmetic is None and str(getattr(Q, "dtype", "")) == "bfloat16":  # not one of NumPy's
+        arithmetic = "bfloat16"
     u = max(factor.arithmetic(arithmetic).unit_roundoff for factor in factors)
     A, Q, R, fl = stored_factors(A, *factors, None)
     theory = Theory(len(A), partition(Q.shape[1], block_size), u, is_complex(Q) or is_complex(R))

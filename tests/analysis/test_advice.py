@@ -59,8 +59,30 @@ def test_estimates_are_labelled_until_they_have_been_run():
 
 
 def test_a_suggestion_can_be_refuted():
-    report = gserr.check("laeuchli:eta=1e-20", block_size=2, method="bcgs", advise=True)
+    report = gserr.check("ones:n=12", block_size=2, method="bcgs", advise=True)
     assert suggestions(report)["method"].status == "refuted"
+
+
+def test_changes_are_combined_where_one_is_not_enough():
+    report = gserr.check("laeuchli:eta=1e-20", block_size=2, method="bcgs", advise=True)
+    (both,) = report.advice.suggestions
+    assert both.status == "confirmed"
+    assert f"--arithmetic {report.advice.arithmetic}" in both.text
+    drop = suggestions(gserr.check(np.ones((100, 20), "f2"), advise=True))["drop_columns"]
+    assert (drop.status, "float64" in drop.text) == ("confirmed", True)
+
+
+def test_the_advice_after_a_breakdown_fits_its_cause(rng):
+    def changes(A, **options):
+        report = gserr.check(A, advise=True, **options)
+        assert report.verdict == "breakdown"
+        assert {s.status for s in report.advice.suggestions} == {"confirmed"}
+        return set(suggestions(report))
+
+    laeuchli, A = np.vstack([np.ones(3), 1e-9 * np.eye(3)]), rng.normal(size=(8, 3))
+    assert changes(laeuchli, block_size=3, local_qr="cholesky") == {"local_qr"}
+    assert changes(A * [1, 0, 1], local_qr="fast") == {"drop_columns", "method"}
+    assert changes(A * [1, 1e-60, 1], arithmetic="float32") == {"arithmetic", "scale_columns"}
 
 
 def test_a_vacuous_bound_calls_for_smaller_blocks_or_more_bits():

@@ -154,6 +154,11 @@ def test_failures_without_hypotheses_are_shown_and_excused():
     assert {row.equation for row in report.lemmas if not row.holds} >= {"3.9", "3.21"}
 
 
+def test_terms_below_the_resolution_of_a_measurement_raise_no_alarm(rng):
+    A = rng.normal(size=(4, 2)) * np.logspace(0, -100, 4)[:, None]
+    assert not broken(gserr.check(A, block_size=1, arithmetic="mpmath:prec=53", lemmas=True))
+
+
 def test_the_needed_d1_is_the_least_that_passes():
     def run(d1):
         return gserr.check("normal:m=6,n=6", block_size=2, lemmas=True, d1=d1)

@@ -52,6 +52,12 @@ def test_a_sum_of_earlier_columns_is_named_whatever_the_scaling(rng, scales):
     assert gserr.check(A * scales, block_size=2).dependent_columns == (5,)
 
 
+def test_low_precision_does_not_make_every_column_dependent():
+    A = np.eye(1100, 3, dtype="f2")
+    assert gserr.check(A, advise=None).dependent_columns == ()
+    assert gserr.check(A[:, [0, 1, 0]], advise=None).dependent_columns == (3,)
+
+
 def test_filip_is_badly_scaled_and_not_dependent(reference_data):
     with pytest.warns(gserr.InputWarning):
         x = gserr.load(reference_data / "matrices/Filip.dat")[:, 1]

@@ -8,9 +8,12 @@ import warnings
 import mpmath
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import gserr
-from gserr.analysis.factorize import clearly_settled
+from gserr.analysis.doubts import clearly_not_vacuous, clearly_settled
+from gserr.analysis.theory import Theory
 from gserr.bounds.numeric import values
 
 ARITHMETICS = ["float64", "float32", "float16", "bfloat16", "mpmath", "mpmath:fast=false"]
@@ -72,6 +75,49 @@ def test_the_second_assumption_alone_keeps_it_quiet():
 def test_a_weak_local_qr_is_not_passed_over():
     with pytest.warns(gserr.OrthogonalityWarning, match=r"\(1.4\) on block 1"):
         gserr.qr("hilbert:m=40,n=8", block_size=6, local_qr="cgs")
+
+
+def test_a_weak_first_pass_is_excused_only_under_3_6(rng):
+    W = np.linalg.qr(rng.normal(size=(30, 30)))[0]
+
+    def factor(eta, first_pass):
+        A = np.c_[W[:, :6], W[:, 6:13] @ np.vstack([np.ones(6), eta * np.eye(6)])]
+        return gserr.measure(A, *gserr.qr(A, block_size=6, local_qr={"first_pass": first_pass}))
+
+    with warnings.catch_warnings(action="error"):
+        assert factor(1e-5, "cgs").orthogonality < 2e-15
+    with pytest.warns(gserr.OrthogonalityWarning, match=r"\(1.4\) on block 2.*householder"):
+        factor(1e-11, "cgs")
+    with pytest.warns(gserr.OrthogonalityWarning, match=r"\(1.5\) on block 2"):
+        factor(1, lambda B: np.linalg.qr(B.astype("f4").astype("f8")))
+
+
+def test_under_vacuous_bounds_q_is_measured(rng):
+    A = rng.normal(size=(2000, 2))
+    with pytest.warns(gserr.OrthogonalityWarning, match="half its digits"):
+        gserr.qr(A, arithmetic="bfloat16")
+    with warnings.catch_warnings(action="error"):
+        gserr.qr(A, arithmetic="bfloat16:summation=pairwise")
+
+
+def test_underflow_is_not_passed_over(rng):
+    with pytest.warns(gserr.OrthogonalityWarning, match="underflow"):
+        gserr.qr(1e-320 * rng.normal(size=(8, 4)))
+    with pytest.warns(gserr.OrthogonalityWarning, match="underflow"):
+        gserr.extend(np.eye(8, 2), 1e-320 * rng.normal(size=(8, 2)))
+
+
+@given(st.lists(st.sampled_from([1, 1, 2, 7, 300]), min_size=1, max_size=60), st.integers(0, 10**6))
+def test_the_quick_test_is_stricter_than_a_bound_below_1(blocks, extra_rows):
+    m, n = sum(blocks) + extra_rows, sum(blocks)
+    theory = Theory(m, blocks, 1, is_complex=True)
+    assert not clearly_not_vacuous(m, n, 1 / max(theory.bounds(theory.s)))
+
+
+@pytest.mark.parametrize("method", ["cholesky", "shifted_cholesky", "bcgs2_late"])
+def test_a_gram_matrix_beyond_the_range_is_a_breakdown(method):
+    with pytest.raises(gserr.BreakdownError, match="overflow"):
+        gserr.qr([[1e200, 1e-200], [0, 1e-200]], block_size=2, method=method)
 
 
 @pytest.mark.parametrize("k", [2, 10, 1000, 10**7])

@@ -102,7 +102,7 @@ _BY_COLUMNS = [
     Method("cgs2", "the paper's Function 2.2: BCGS2 at p = 1",
            block_cgs2, "4", _THEOREM, ("cgs_iro",), is_bcgs2=True),
     Method("cgs", "classical Gram-Schmidt",
-           each_block(_plain), "2", "about u kappa^2"),
+           each_block(_plain), "2", "no bound; often u kappa^2"),
     Method("cgs_twice", "all of cgs, twice",
            twice(each_block(_plain)), "4", _NONE, ("cgs_ro",)),
     Method("cgs2_late", "bcgs2_late at p = 1",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import svdvals
 
-from gserr.algorithms.blocks import require_pivots
+from gserr.algorithms.blocks import require_finite, require_pivots
 from gserr.algorithms.parts import LocalQR
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.kernels import unit_columns
@@ -85,6 +85,7 @@ def shifted_cholesky_qr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
     """Cholesky QR of B'B + 11 (m p + p (p + 1)) eps ||B||^2 I, where eps = 2 u."""
     (m, p), gram = B.shape, fl.gram
     (G,) = fl.gram_inners((B, B))
+    require_finite(G)
     exponent = int(gram.exponents(G).max())
     size = svdvals(to_double(gram.scale(G, -exponent)))[0]
     shift = 11 * (m * p + p * (p + 1)) * 2 * gram.unit_roundoff * size

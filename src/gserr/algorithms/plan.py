@@ -24,6 +24,8 @@ from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
 from gserr.errors import BreakdownError, InputError
 
+ZERO_COLUMN = "the column is zero"
+
 
 @dataclass(frozen=True)
 class Options:
@@ -109,7 +111,7 @@ def range_shifts(
     exponents = fl.exponents(A)
     zero = exponents == ZERO_EXPONENT
     if zero.any() and not allow_zero:
-        raise BreakdownError("the column is zero", column=int(zero.argmax()) + 1)
+        raise BreakdownError(ZERO_COLUMN, column=int(zero.argmax()) + 1)
     shifts = np.zeros_like(exponents)
     emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
     if emax is None or abs(exponents[~zero]).max(initial=0) <= emax // 8:

@@ -54,23 +54,37 @@ class Adviser:
     def _suggestions(self) -> Iterator[Suggestion]:
         plan = self.run.plan
         if not plan.method.is_bcgs2:
-            text = "Use the method that the theorems cover: --method bcgs2."
-            yield self._tried(Suggestion("method", "bcgs2", text), method="bcgs2")
+            yield self._covered("method", "bcgs2", "Use the method that the theorems cover")
             return
-        doubtful = not all(method.stable for method in plan.roles.methods)
-        if doubtful and self.cause in ("local_qr", "breakdown"):
-            text = "Use a local QR that is always stable: --local-qr householder."
-            yield self._tried(Suggestion("local_qr", "householder", text), local_qr="householder")
+        if self.cause == "local_qr":
+            yield self._covered("local_qr", "householder", "Use a local QR that is always stable")
         if self.cause in ("local_qr", "bound"):
             return
         if self._arithmetic:
             yield self._more_precision(self._arithmetic)
         if self.cause in ("size", "assumptions"):
             yield from self._smaller_blocks()
-        yield from self._dropped_columns() if self.dependent else self._scaled_columns()
+        merely_underflowed = self.cause == "range" and not self.need.hopeless
+        droppable = self.dependent and not merely_underflowed
+        yield from self._dropped_columns() if droppable else self._scaled_columns()
         repairable = self.cause == "assumptions" or (self.cause == "breakdown" and self.dependent)
         if repairable and not plan.method.repairs:
             yield self._safe_method()
+
+    def _covered(self, change: str, value: str, why: str) -> Suggestion:
+        """Come within the theorems' reach, and meet their assumptions too if that takes more."""
+        text, changes = f"{why}: --{change.replace('_', '-')} {value}", {change: value}
+        if not self.run.plan.roles.trusted and change == "method":
+            text, changes = f"{text} --local-qr householder", changes | {"local_qr": "householder"}
+        alone = self._tried(Suggestion(change, value, f"{text}."), **changes)
+        if alone.status == "confirmed" or self._arithmetic == self.run.fl.name:
+            return alone
+        if self._arithmetic is None:
+            return replace(alone, text=f"{text}. The dependent columns may have to go too.")
+        if self.run.source.distributed and self._arithmetic.startswith("mpmath"):
+            return alone
+        text = f"{text}. For (3.3) to hold as well, add --arithmetic {self._arithmetic}."
+        return self._tried(Suggestion(change, value, text), arithmetic=self._arithmetic, **changes)
 
     def _outcome(self, A: Matrix = None, **changes: Any) -> Run:
         source = self.run.source if A is None else type(self.run.source)(A)
@@ -88,7 +102,8 @@ class Adviser:
         if self.need.bits is None:
             return None
         fl, bits = self.run.plan.fl, self.need.bits + _SPARE_BITS
-        if self.cause in ("method", "local_qr", "bound") and bits <= fl.bits:
+        covered = self.run.plan.method.is_bcgs2 and self.cause not in ("local_qr", "bound")
+        if not covered and self.cause != "range" and bits <= fl.bits:
             return fl.name
         bits = max(bits, fl.bits + 1) + (0 if self.need.is_sharp else fl.bits // 2)
         A = self.need.conditioning
@@ -100,9 +115,10 @@ class Adviser:
 
     def _more_precision(self, name: str) -> Suggestion:
         bits = f"{'' if self.need.is_sharp else 'at least '}{self.need.bits} bits"
+        out_of_range = self.cause == "range" or self.run.fl.underflowed
         if self.cause == "size":
             why = f"Bounds below 1 and (3.3) call for {bits}"
-        elif self.cause in ("range", "breakdown") and (self.need.bits or 0) <= self.run.fl.bits:
+        elif (self.need.bits or 0) <= self.run.fl.bits and out_of_range:
             why = "Take a wider range of exponents"
         else:
             why = f"(3.3) calls for {bits}"
@@ -145,12 +161,17 @@ class Adviser:
     def _dropped_columns(self) -> Iterator[Suggestion]:
         run = self.run
         kept = [j for j in range(sum(run.theory.blocks)) if j + 1 not in self.dependent]
-        if kept and not run.theory.vacuous:
-            names = run.source.table(run.plan.fl).names
-            text = f"Drop the dependent {listed_columns(self.dependent, names)}."
-            suggestion = Suggestion("drop_columns", self.dependent, text)
-            rest = run.A[:, kept] if self.confirm else None
-            yield self._tried(suggestion, rest, block_size=run.theory.p, blocks=None)
+        if not kept:
+            return
+        names = run.source.table(run.plan.fl).names
+        text = f"Drop the dependent {listed_columns(self.dependent, names)}"
+        changes: dict[str, Any] = {"block_size": run.theory.p, "blocks": None}
+        if run.theory.vacuous:
+            if not self.need.hopeless:  # more bits alone will do
+                return
+            text, changes["arithmetic"] = f"{text}, and use --arithmetic float64", "float64"
+        rest = run.A[:, kept] if self.confirm else None
+        yield self._tried(Suggestion("drop_columns", self.dependent, f"{text}."), rest, **changes)
 
     def _safe_method(self) -> Suggestion:
         text = "For an orthogonal Q without the theorems' promise, use --method bcgs2_safe."

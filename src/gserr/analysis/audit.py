@@ -18,7 +18,7 @@ from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.protocol import ZERO_EXPONENT
 from gserr.arithmetic.scalars import to_double
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
-from gserr.norms.meter import Meter
+from gserr.norms.meter import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, Meter
 from gserr.norms.scaled import Scaled, norm
 from gserr.norms.triangular import inverse_norm, largest_eigenvalue
 from gserr.results import Lemma, Repair
@@ -60,7 +60,9 @@ class Audit(Observer):
         """Inequalities that do not depend on each other, each as (observed, bound)."""
         sound = self._sound
         for equation, (observed, bound) in measured.items():
-            holds = bool(observed <= bound)
+            # Both sides of (3.22) are measurements, so it is decided to their accuracy.
+            doubt = bound * RELATIVE_ACCURACY + self.theory.u * ABSOLUTE_ACCURACY
+            holds = bool(observed <= bound + (doubt if equation == "3.22" else 0))
             role = which if which and self.k > 1 else 0
             excused = equation in LOCAL_QR and not (holds or self.claims_stability[role])
             met_here = sound and met and not excused

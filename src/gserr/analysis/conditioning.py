@@ -81,6 +81,8 @@ class Conditioning:
         """
         fl, n = self.fl, len(self.R)
         tolerance = 2 * max(m, n) * u
+        if tolerance >= 1:  # every column would pass, so ask what the best R at hand can tell
+            tolerance = 0 if self.kappa.resolved else 2 * max(m, n) * self.accuracy
         # With unit columns, the bracket over |r_jj| is the 1-norm of column j of R^-1.
         if self.kappa.scaled * n**0.5 * tolerance < 1:
             return ()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,19 +15,14 @@ from gserr.algorithms.parts import Step
 from gserr.algorithms.plan import Options, Plan, range_shifts
 from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.distributed import on_chunks, sharing_rows
+from gserr.analysis.doubts import Block, Doubts
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Watch
-from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic import Arithmetic
 from gserr.arithmetic.scalars import is_complex
 from gserr.errors import OrthogonalityWarning
-from gserr.magnitude import Magnitude
 from gserr.matrices.source import Source
-from gserr.norms.meter import Meter
-from gserr.norms.scaled import norm
-from gserr.norms.triangular import inverse_norm
 from gserr.results import Factorization
-
-_WAY_OUT = 'Q may be far from orthogonal: see gserr.check, or use method="bcgs2_safe".'
 
 
 def qr(
@@ -43,7 +39,7 @@ def qr(
 
     A is a matrix, a path or a gallery name. Give `block_size` or the widths `blocks`, or else a
     fast size is chosen. `gram_arithmetic` takes over Gram matrices and their Cholesky factors.
-    BCGS2 issues `OrthogonalityWarning` when a block misses the theorem's assumptions, and any
+    BCGS2 issues `OrthogonalityWarning` when it has reason to doubt its factors, and any
     method raises `BreakdownError` when it cannot finish.
     """
     source = Source.of(A)
@@ -56,16 +52,18 @@ def qr(
     Q, R = plan.run(A, fl, watch)
     if plan.method.is_bcgs2:
         theory = Theory(plan.m, plan.blocks, fl.unit_roundoff, is_complex(R))
+        doubts, columns = Doubts(theory, fl), theory.columns
         repaired = {repair.block for repair in watch.repairs}
-        for seen in watch.seen:
-            J = theory.columns[seen.k - 1]
-            if seen.k not in repaired and not _assumed(
-                theory, seen.k, A[:, J], R[J, J], seen.R2, fl
-            ):
-                _warn(f"{theory.describe(seen.k)} meets neither (3.3) nor (3.6)")
-                break
-        else:
-            _warn_of_local_qr(theory, watch)
+        steps = (
+            Block(seen.k, A[:, J], R[J, J], seen.R2)
+            for seen in watch.seen
+            if seen.k not in repaired and (J := columns[seen.k - 1])
+        )
+        _warn_of_first(
+            doubts.of_blocks(steps, watch.local_errors),
+            doubts.of_precision(Q),
+            doubts.of_range(A[:, J] for J in columns),
+        )
     syncs = plan.syncs(fl)
     return Factorization(fl.export(Q), fl.export(R), plan.blocks, fl.name, syncs, (*watch.repairs,))
 
@@ -100,19 +98,14 @@ def extend(
 
     earlier = [p] * (t // p) + [t % p] * bool(t % p)
     theory = Theory(m, [*earlier, p], fl.unit_roundoff, is_complex(R))
-    _, second = watch.passes
-    # A second pass that still finds much to remove is the mark of a U that is not orthonormal.
-    suspicious = norm(second.S) ** 2 > fl.unit_roundoff
-    if suspicious and Meter(fl).defect(U).hermitian_norm() > theory.bounds(theory.s)[0]:
-        warnings.warn(
-            "U misses (2.6): its columns are not orthonormal, so Q_B may not be orthogonal to it.",
-            OrthogonalityWarning,
-            stacklevel=2,
-        )
-    elif not _assumed(theory, theory.s, B, R, second.R, fl):
-        _warn("the block B meets neither (3.3) nor (3.6)")
-    else:
-        _warn_of_local_qr(theory, watch)
+    doubts, (_, second) = Doubts(theory, fl), watch.passes
+    local_errors = [error._replace(k=theory.s) for error in watch.local_errors]
+    _warn_of_first(
+        doubts.of_basis(U, second.S),
+        doubts.of_blocks([Block(theory.s, B, R, second.R)], local_errors),
+        doubts.of_precision(Q),
+        doubts.of_range([B]),
+    )
     return Step(fl.export(Q), fl.export(R), fl.export(S))
 
 
@@ -130,26 +123,6 @@ def _watch(plan: Plan) -> Watch:
     return Watch(plan, local_errors=not plan.roles.trusted)
 
 
-def clearly_settled(k: int, R2_inverse_norm: Magnitude) -> bool:
-    """A stricter (3.6), which spares the usual run the time to load sympy."""
-    return bool(R2_inverse_norm**2 <= 1 + 0.01 / k)
-
-
-def _assumed(theory: Theory, k: int, B: Matrix, R_B: Matrix, R2: Matrix, fl: Arithmetic) -> bool:
-    size = inverse_norm(R2, fl.bits)
-    if clearly_settled(k, size) or theory.second_assumption(k, size).holds:
-        return True
-    growth = Meter(fl).gram(B).norm() * inverse_norm(R_B, fl.bits)
-    return bool(theory.first_assumption(k, growth).holds)
-
-
-def _warn(cause: str, stacklevel: int = 3) -> None:
-    warnings.warn(f"{cause}. {_WAY_OUT}", OrthogonalityWarning, stacklevel=stacklevel)
-
-
-def _warn_of_local_qr(theory: Theory, watch: Watch) -> None:
-    # The second pass makes up for a first that lost some orthogonality, so that goes unmentioned.
-    for error in watch.local_errors:
-        if error.role != 1 and error.observed > theory.u * theory.at(1).L1:
-            _warn(f"the local QR misses ({error.equation}) on block {error.k}", stacklevel=4)
-            return
+def _warn_of_first(*doubts: Iterator[str]) -> None:
+    if doubt := next(chain(*doubts), None):
+        warnings.warn(doubt, OrthogonalityWarning, stacklevel=3)

@@ -10,13 +10,14 @@ import numpy as np
 from gserr.algorithms.plan import Plan, range_shifts
 from gserr.analysis.audit import Audit
 from gserr.analysis.conditioning import Conditioning
+from gserr.analysis.doubts import underflow_matters
 from gserr.analysis.measure import Measured
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Progress, Watch
 from gserr.arithmetic import Matrix
 from gserr.arithmetic.scalars import is_complex
 from gserr.errors import BreakdownError
-from gserr.magnitude import Magnitude, magnitude, plain, ratio
+from gserr.magnitude import Magnitude, plain, ratio
 from gserr.matrices.source import Source
 from gserr.norms.meter import Meter
 from gserr.norms.scaled import Gram
@@ -125,16 +126,8 @@ class Run:
 
     @cached_property
     def underflow_matters(self) -> bool:
-        """Whether underflow was seen, and its errors may be more than second order in u.
-
-        Each is at most u times the smallest normal number, to be set against u^2 ||A_k|| for
-        the block as it is stored, and against u^2 for the block as the run scaled it.
-        """
-        fl = self.fl
-        if not (fl.underflowed and fl.emax and self.A is not None):
-            return False
-        smallest_block = min(1, *(self._A_gram.norm(J) for J in self.theory.columns))
-        return bool(magnitude(1, 1 - fl.emax) > fl.unit_roundoff * smallest_block)
+        norms = (self._A_gram.norm(J) for J in self.theory.columns)
+        return self.A is not None and underflow_matters(self.fl, norms)
 
     @cached_property
     def lemmas(self) -> tuple[Lemma, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from gserr.algorithms.plan import ZERO_COLUMN
 from gserr.analysis.run import Run
 from gserr.magnitude import short
 from gserr.results import Verdict
@@ -25,7 +26,9 @@ def judge(run: Run) -> Judgement:
     theory, method = run.theory, run.plan.method
     if run.breakdown:
         lost = " (some results underflowed)" if run.fl.underflowed else ""
-        return Judgement("breakdown", "breakdown", f"The run stopped: {run.breakdown}{lost}.")
+        return Judgement(
+            "breakdown", _cause_of_breakdown(run), f"The run stopped: {run.breakdown}{lost}."
+        )
     if not method.is_bcgs2:
         reason = f"The theorems are about BCGS2, so they promise nothing for {method.name}."
         return Judgement("not_guaranteed", "method", reason)
@@ -53,6 +56,14 @@ def judge(run: Run) -> Judgement:
     )
     reason = f"{met}, so to first order in u, Q is orthogonal and QR equals A within the bounds."
     return Judgement("guaranteed", "none", reason)
+
+
+def _cause_of_breakdown(run: Run) -> Cause:
+    assert run.breakdown
+    zero_column = run.breakdown.cause == ZERO_COLUMN
+    if run.breakdown.cause.startswith("overflow") or (zero_column and run.fl.underflowed):
+        return "range"
+    return "breakdown" if zero_column or run.plan.roles.trusted else "local_qr"
 
 
 def _failed_hypotheses(run: Run) -> Iterator[tuple[Cause, str]]:
@@ -104,6 +115,11 @@ def notes(run: Run, judgement: Judgement) -> Iterator[str]:
             "which the theorems exclude" if run.underflow_matters else "by second-order amounts"
         )
         yield f"Some results lost digits to underflow, {effect}."
+    if 2 * run.plan.m * fl.unit_roundoff >= 1:
+        yield (
+            f"With this many rows, {fl.name} could make any column look dependent, so only those "
+            "are listed that are dependent in double precision too."
+        )
     if run.errors[0].exceeded and judgement.verdict != "violated":
         yield "Q is not orthogonal enough for (2.6), so neither bound is promised."
     if broken := [row for row in run.lemmas if row.hypotheses_met and not row.holds]:

@@ -126,7 +126,7 @@ class Blas(Arithmetic):
 
     def cholesky(self, G: Matrix) -> Matrix:
         if not np.isfinite(G).all():
-            raise BreakdownError(f"the Gram matrix overflowed in {self.name}")
+            raise BreakdownError(f"overflow: the Gram matrix is too large for {self.name}")
         R, failed = routine("potrf", G.dtype)(G)
         if failed:
             raise BreakdownError(kernels.NOT_POSITIVE_DEFINITE, column=failed)

@@ -33,8 +33,8 @@ def as_matrix(
     if X.ndim != 2:
         found = f"has {X.ndim} dimensions" if X.ndim else f"is a {type(data).__name__}"
         raise InputError(f"{what} must be a matrix, but it {found}.")
-    if X.dtype.kind == "V" and np.can_cast(X.dtype, np.float32):  # bfloat16 and its kin
-        X = X.astype(np.float32)
+    if X.dtype.kind == "V" and np.can_cast(X.dtype, float):  # bfloat16 and its kin
+        X = X.astype(float)
     if X.dtype.kind not in "biufc":
         return _checked_objects(X if X.dtype == object else _as_objects(data, X), what, bits)
     with np.errstate(all="ignore"):

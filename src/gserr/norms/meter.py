@@ -23,6 +23,8 @@ from gserr.norms.splitting import Difference, Pair, inner, slabs
 
 T = TypeVar("T")
 
+RELATIVE_ACCURACY, ABSOLUTE_ACCURACY = 1e-4, 1e-6  # of a measurement, the second in units of u
+
 _GUARD_BITS = 64
 
 

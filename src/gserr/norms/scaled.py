@@ -125,6 +125,10 @@ class Gram:
         top = int(self.exponents[J].max(initial=ZERO_EXPONENT))
         return magnitude(spectral_radius(self._at(top, J)) ** 0.5, top)
 
+    def rough_loss(self) -> float:
+        """||I - X'X|| to within the rounding of doubles, for columns of moderate length."""
+        return spectral_radius(np.eye(len(self.G)) - self._at(0))
+
 
 def norm(X: Matrix) -> Magnitude:
     """The 2-norm of a matrix of any numbers, held in memory."""

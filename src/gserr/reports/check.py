@@ -76,10 +76,12 @@ def describe_kappa(kappa: Kappa) -> str:
 def _setting(report: Report) -> str:
     gram = f", Gram matrices in {report.gram_arithmetic}" if report.gram_arithmetic else ""
     source = f"{report.source}: " if report.source else ""
+    covered = report.orthogonality.bound is not None
+    details = f", local QR {report.local_qr}, d1 = {report.d1:g}" if covered else ""
     return (
         f"{source}{report.m} x {report.n}, {describe_blocks(report.blocks)}\n"
-        f"{report.method} in {report.arithmetic} (u = {number(report.unit_roundoff)}){gram}, "
-        f"local QR {report.local_qr}, d1 = {report.d1:g}"
+        f"{report.method} in {report.arithmetic} (u = {number(report.unit_roundoff)})"
+        f"{gram}{details}"
     )
 
 
@@ -151,7 +153,7 @@ def _add_remarks(document: Document, report: Report) -> None:
     if columns := report.dependent_columns:
         document.paragraph(
             f"Dependent on earlier columns, to working precision: "
-            f"{listed_columns(columns, report.column_names)}. There Q can hold only rounding noise."
+            f"{listed_columns(columns, report.column_names)}. There Q may be mostly rounding noise."
         )
     if report.repairs:
         rows = [
