@@ -36,7 +36,7 @@ def estimated_seconds(m: int, n: int, bits: int, *, packed: bool = True) -> floa
 
     Gram-Schmidt's products are `packed`. Those of Householder QR are too narrow for that.
     """
-    each = max(2.2e-7 * (bits / 1000) ** 1.3, 1.5e-8 if packed else 1.6e-7)
+    each = max(2.2e-7 * (bits / 1000) ** 1.3, 1.5e-8 if packed else 2.8e-7)
     return m * n * (2 * (n + 1) * each + 7e-6)
 
 

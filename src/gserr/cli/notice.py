@@ -8,7 +8,7 @@ from gserr.cli.output import note
 from gserr.matrices.source import Source
 
 _LONG = 60  # seconds
-_PLAIN_PATH = 12  # times slower than gmpy2's operations, unpacked
+_PLAIN_PATH = 7  # times slower than gmpy2's operations, unpacked
 
 
 def announce_if_long(source: Source, named: str | None, factorizations: float) -> None:
