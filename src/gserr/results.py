@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from gserr.magnitude import Magnitude, decimal, plain, ratio
+from gserr.magnitude import Magnitude, decimal, plain, ratio, short
 
 if TYPE_CHECKING:
     from gserr.reports.document import Document
@@ -64,7 +64,7 @@ class Repair:
     replaced_columns: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Factorization:
     """A = Q R. Unpacks to Q and R."""
 
@@ -74,6 +74,12 @@ class Factorization:
     arithmetic: str
     syncs: int | None  # None for a user's function that does not work through the arithmetic
     repairs: tuple[Repair, ...] = ()
+
+    def __repr__(self) -> str:
+        m, n = self.Q.shape
+        repairs = f", {len(self.repairs)} repaired" if self.repairs else ""
+        blocks = f"{len(self.blocks)} blocks of at most {max(self.blocks)}{repairs}"
+        return f"<Factorization: Q {m} x {n} and R {n} x {n} in {self.arithmetic}, {blocks}>"
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.Q, self.R))
@@ -103,7 +109,17 @@ class Bounded:
 
     @property
     def exceeded(self) -> bool:
-        return None not in (self.observed, self.bound) and bool(self.observed > self.bound)  # type: ignore[operator]
+        if self.observed is None or self.bound is None:
+            return False
+        return bool(self.observed > self.bound)
+
+    @property
+    def printed(self) -> tuple[str, str]:
+        """Both as reports print them, the bound rounded up."""
+        return (
+            "-" if self.observed is None else short(self.observed),
+            "-" if self.bound is None else short(self.bound, "up"),
+        )
 
 
 @dataclass(frozen=True)

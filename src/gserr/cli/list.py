@@ -34,6 +34,10 @@ def command(
     listing, document = _KINDS[kind](), Document()
     if as_json:
         return output.show_json(listing)
+    if kind == "matrices":
+        for name, defaults, summary in listings.as_table(listing).rows:
+            document.heading(f"{name}:{defaults}".rstrip(":")).paragraph(str(summary))
+        return output.show(document)
     if kind != "methods":
         return output.show(Document([listings.as_table(listing)]))
     for works_by, title in _FAMILIES.items():

@@ -12,7 +12,6 @@ import jinja2
 from gserr.explorer.choices import Choices
 from gserr.explorer.picture import draw
 from gserr.explorer.view import ONE_AT_A_TIME, Refusal, view
-from gserr.magnitude import short  # the one private import: numbers read as in the report
 
 
 def render(choices: Choices) -> str:
@@ -24,7 +23,7 @@ def render(choices: Choices) -> str:
         with ONE_AT_A_TIME, io.BytesIO() as file:
             draw(shown.report, shown.defect).savefig(file, format="svg")
             image = base64.b64encode(file.getvalue()).decode()
-    return _template().render(refusal=None, image=image, short=short, **vars(shown))
+    return _template().render(refusal=None, image=image, **vars(shown))
 
 
 @cache

@@ -9,7 +9,7 @@ from gserr.magnitude import ratio, short
 from gserr.names import listed_columns
 from gserr.reports.audit import add_audit
 from gserr.reports.document import Cell, Document, Text
-from gserr.reports.numbers import MISSING, number, quotient, upper_bound
+from gserr.reports.numbers import MISSING, number, quotient
 from gserr.results import Inequality, Kappa, Report, StepReport
 
 _MOST_STEPS = 12  # shown without being asked
@@ -32,8 +32,8 @@ def describe_report(report: Report, *, everything: bool = False) -> Document:
         rows: list[list[Cell]] = [
             [
                 name,
-                Text(number(e.observed), "bad" if e.exceeded else "plain"),
-                upper_bound(e.bound),
+                Text(e.printed[0], "bad" if e.exceeded else "plain"),
+                e.printed[1],
                 quotient(e.bound, e.observed),
             ]
             for name, e in errors.items()
@@ -50,7 +50,9 @@ def describe_report(report: Report, *, everything: bool = False) -> Document:
         lines = [f"- {s.text} ({_STATUS[s.status]})" for s in advice.suggestions]
         estimates = any(s.status == "estimate" for s in advice.suggestions)
         lines += ["--advise confirms estimates by running them."] * estimates
-        if lines := [advice.remark, *lines] if advice.remark else lines:
+        if advice.remark:
+            document.paragraph(advice.remark)
+        if lines:
             document.heading("What to change (any one)").paragraph("\n".join(lines))
     return document
 

@@ -127,8 +127,9 @@ def _table_lines(table: Table, width: int) -> Iterator[list[Text]]:
 
 _STYLE = (
     ".gserr table{border-collapse:collapse;margin:.7em 0;font-variant-numeric:tabular-nums}"
-    ".gserr th,.gserr td{padding:.2em .8em;border-bottom:1px solid #8884;text-align:left}"
-    ".gserr .r{text-align:right}.gserr p{margin:.6em 0;white-space:pre-line}"
+    ".gserr th,.gserr td{padding:.2em .8em;border-bottom:1px solid #8884}"
+    ".gserr .l{text-align:left!important}.gserr .r{text-align:right!important}"
+    ".gserr p{margin:.6em 0;white-space:pre-line}"
     ".gserr .good{color:#00845f}.gserr .bad{color:#d1500a}.gserr p.good,.gserr p.bad"
     "{font-weight:600}.gserr .muted{opacity:.7}.gserr .heading{font-weight:600}"
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from gserr.algorithms.registry import METHODS
@@ -57,7 +58,13 @@ def as_table(listing: Listing, *keys: str) -> Table:
     return Table(keys, [[_cell(entry[key]) for key in keys] for entry in listing])
 
 
+def _setting(value: object) -> str:
+    """As a user would type it."""
+    text = f"{value:g}" if isinstance(value, float) else str(value).lower()
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text)
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, dict):
-        return ",".join(key if x is None else f"{key}={x}" for key, x in value.items())
+        return ",".join(f"{key}={_setting(x)}" for key, x in value.items())
     return ", ".join(value) if isinstance(value, list) else str(value)

@@ -53,8 +53,10 @@ def method_title(name: str) -> str:
 
 def describe_run(report: Report) -> str:
     """For the foot of a figure."""
+    covered = report.orthogonality.bound is not None
+    details = f", local QR: {method_title(report.local_qr)}, d₁ = {report.d1:g}" if covered else ""
     return (
         f"{report.source or 'A'}: {report.m} × {report.n}, {method_title(report.method)}, "
-        f"block size {max(report.blocks)}, local QR: {method_title(report.local_qr)}, "
-        f"{report.arithmetic}, u = {short(report.unit_roundoff)}, d₁ = {report.d1:g}."
+        f"block size {max(report.blocks)}, {report.arithmetic}, "
+        f"u = {short(report.unit_roundoff)}{details}."
     )
