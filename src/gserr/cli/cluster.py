@@ -1,17 +1,19 @@
 """--scheduler: start a Dask cluster on this machine, or join one, for the length of a command."""
 
+import asyncio
 import logging
 import os
 import re
+import signal
 import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
+from importlib import import_module, metadata
 from importlib.util import find_spec
 from typing import Annotated, Any
 
@@ -39,12 +41,15 @@ MemoryLimit = Annotated[
 CONNECT_SECONDS = 5.0
 _LEAST_MEMORY = 300 * 10**6  # Python, SciPy and Dask take half of it
 
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
     # A worker that pauses with nothing left to spill would wait for ever.
     "distributed.worker.memory.pause": False,
+    # As Dask sets up glibc, each temporary of the measurement would be fresh pages from the kernel.
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**23,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**24,
 }
 
 _ONE_CASE = threading.Lock()
@@ -106,8 +111,6 @@ def connect(
     if not all(map(find_spec, ["dask", "distributed", *zarr])):
         raise InputError('--scheduler needs Dask and Zarr. In a clone: pip install ".[dask]"')
     from distributed import KilledWorker
-    from distributed.client import FutureCancelledError
-    from distributed.comm.core import CommClosedError
 
     with _quiet(), ExitStack() as stack:
         local = scheduler == "local"
@@ -120,25 +123,23 @@ def connect(
                 "one worker after another died on the same task: it needs more memory than they "
                 f"have, or its file is damaged. {way_out}."
             ) from None
-        except (FutureCancelledError, CommClosedError):
+        except Exception as error:  # which one, depends on what the client was doing at the time
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
             raise InputError(f"--scheduler {scheduler}: the cluster was lost. Run again.") from None
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    import distributed  # noqa: F401 (it sets its logger's level when first imported)
-
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
-    levels = [logger.level for logger in loggers]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="distributed")
-        for logger in loggers:
-            logger.setLevel(logging.CRITICAL + 1)
-        try:
+    """Dask logs tracebacks of what it recovers from, and of what becomes one line here."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed")
             yield
-        finally:
-            for logger, level in zip(loggers, levels, strict=True):
-                logger.setLevel(level)
+    finally:
+        logging.disable(before)
 
 
 def _start(stack: ExitStack, workers: int | None, memory_limit: str | None) -> Any:
@@ -153,10 +154,12 @@ def _start(stack: ExitStack, workers: int | None, memory_limit: str | None) -> A
     limit = limit or max(MEMORY_LIMIT // workers, _LEAST_MEMORY)
     # Chunks go to disk once they fill half of what the interpreter and its libraries leave.
     target = (1 - _LEAST_MEMORY / 2 / limit) / 2
-    stack.enter_context(
-        dask.config.set({**_LOCAL_SETTINGS, "distributed.worker.memory.target": target})
-    )
+    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="gserr-"))
+    settings = {"distributed.worker.memory.target": target, "temporary-directory": folder}
+    stack.enter_context(dask.config.set(_LOCAL_SETTINGS | settings))
     stack.callback(_restore_environment, dict(os.environ))
+    if threading.current_thread() is threading.main_thread():  # or `kill` leaves the spilled chunks
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminated))
     cluster = LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
@@ -164,10 +167,21 @@ def _start(stack: ExitStack, workers: int | None, memory_limit: str | None) -> A
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=stack.enter_context(tempfile.TemporaryDirectory(prefix="gserr-")),
+        preload=[__name__],
         silence_logs=logging.CRITICAL + 1,
     )
     return stack.enter_context(Client(stack.enter_context(cluster)))
+
+
+def dask_setup(_: Any) -> None:
+    """Dask calls this in each new worker, before the worker gets any task."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the command's, which stops the workers
+    # One that was still importing would be left with fewer chunks for the whole run.
+    import_module("gserr.matrices.chunked_source")
+
+
+def _terminated(number: int, _: object) -> None:
+    raise SystemExit(128 + number)
 
 
 def _restore_environment(before: dict[str, str]) -> None:
@@ -189,6 +203,15 @@ def _bytes(text: str) -> int:
     return limit
 
 
+async def _greet(address: str) -> None:
+    """A client's own timeout does not cover a port that accepts and then says nothing."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+        if (await server.identity())["type"] != "Scheduler":
+            raise ConnectionError
+
+
 def _join(stack: ExitStack, address: str) -> Any:
     from distributed import Client
 
@@ -197,7 +220,8 @@ def _join(stack: ExitStack, address: str) -> Any:
             f'--scheduler takes "local" or an address such as tcp://HOST:8786, not "{address}".'
         )
     try:
-        client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
+        asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
+        client = stack.enter_context(Client(address))
     except Exception:  # whatever else listens there can make the handshake fail in any way
         raise InputError(
             f"no Dask scheduler answers at {address} within {CONNECT_SECONDS:g} seconds. "

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gserr.arithmetic.blas import FLOAT64
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions, Table
 from gserr.matrices.readers.assembly import is_numeric, unpaired
@@ -198,7 +199,8 @@ def _read_rows(
     with _blaming(file):
         part = _read_part(file, stored, (slice(None), rows) if flipped else (rows, slice(None)))
     part = _native(part.T if flipped else part)
-    return np.asfortranarray(part if picked is None else part[:, picked])
+    part = part if picked is None else part[:, picked]
+    return part if part.flags.f_contiguous else FLOAT64.copy(part)  # as every task will want it
 
 
 def _read_part(file: _File, stored: _Stored, index: tuple[slice, slice]) -> NDArray[Any]:

@@ -83,6 +83,8 @@ def to_dask(X: Tall) -> Any:
 
 def first_not_finite(X: Tall) -> Cell | None:
     """The first NaN or infinity, row by row."""
+    if (X.log_squares < np.inf).all():
+        return None
     found = on_chunks("scan", _first_not_finite, X)
     tops = accumulate(X.heights[:-1], initial=0)
     return X.workers.combine(

@@ -10,8 +10,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from gserr.arithmetic import floats
-from gserr.arithmetic.blas import FLOAT64, Blas, routine
+from gserr.arithmetic.blas import Blas, routine
 from gserr.arithmetic.distributed.arrays import to_dask
 from gserr.arithmetic.distributed.tall import Tall, on_chunks
 from gserr.arithmetic.distributed.tsqr import tsqr
@@ -65,9 +64,8 @@ class Distributed(Blas):
     def exponents(self, X: Matrix) -> Exponents:
         if not isinstance(X, Tall):
             return super().exponents(X)
-        logarithms = self.reduce_rows(_log2_of_squared_norms, np.logaddexp2, X)
-        exponents = np.nan_to_num(np.floor(logarithms / 2) + 1, posinf=0, neginf=ZERO_EXPONENT)
-        return exponents.astype(np.int64)
+        exponents = np.floor(X.log_squares / 2) + 1
+        return np.nan_to_num(exponents, posinf=0, neginf=ZERO_EXPONENT).astype(np.int64)
 
     # Chunk by chunk
 
@@ -139,13 +137,6 @@ def _with_last(function: Callable[..., T], last: Any, *others: Any) -> T:
 def _with_flag(name: str, method: str, small: tuple[Any, ...], X: Matrix) -> tuple[Matrix, bool]:
     fl = Blas(name)
     return getattr(fl, method)(X, *small), fl.underflowed
-
-
-def _log2_of_squared_norms(X: Matrix) -> Matrix:
-    """Logarithms, since the squares themselves may be out of range."""
-    X = FLOAT64.round(X)
-    exponents = floats.column_exponents(X)
-    return np.log2(floats.squared_norms(floats.times_power_of_two(X, -exponents))) + 2 * exponents
 
 
 def _normal(width: int, dtype: Any, seed: int, chunk: int, height: int) -> Matrix:

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
+from gserr.arithmetic import floats
+from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.distributed.workers import Piece, Workers
 from gserr.arithmetic.protocol import Matrix
 from gserr.errors import InputError
 
 T = TypeVar("T")
 
-_MOST_PANELS = 8  # so that a task of the last block reads no more pieces than one of the tenth
+_MOST_PANELS = 8  # so that a task does not depend on a piece for every earlier block
 
 
 class Panel(NamedTuple):
@@ -77,12 +79,17 @@ class Tall:
             widths = [len(left.columns) + len(right.columns) for left, right in pairwise(panels)]
             at = widths.index(min(widths))
             pair = replace(self, panels=tuple(panels[at : at + 2]))
-            panels[at : at + 2] = [Panel(pair.chunks(), range(widths[at]))]
+            panels[at : at + 2] = [Panel(on_chunks("join", np.asarray, pair), range(widths[at]))]
         self.panels = tuple(panels)
+        vars(self).pop("log_squares", None)
 
-    def chunks(self) -> list[Piece]:
-        """Each chunk of rows as one array."""
-        return on_chunks("join", np.asarray, self)
+    @cached_property
+    def log_squares(self) -> Matrix:
+        """log2 of each column's squared norm, which itself may be out of range.
+
+        Kept, as it is asked for again and again, and each pass over the rows may go to disk.
+        """
+        return self.workers.combine(np.logaddexp2, on_chunks("norms", _log_squares, self))
 
 
 def on_chunks(label: str, function: Callable[..., Any], *tall: Tall) -> list[Piece]:
@@ -93,6 +100,15 @@ def on_chunks(label: str, function: Callable[..., Any], *tall: Tall) -> list[Pie
     pieces = (panel.pieces for X in tall for panel in X.panels)
     arguments = list(zip(first.heights, *pieces, strict=True))
     return first.workers.map(label, partial(_call, function, layouts), arguments)
+
+
+def _log_squares(X: Matrix) -> Matrix:
+    X = FLOAT64.round(X)
+    exponents, squares = np.zeros(X.shape[1], np.int64), floats.squared_norms(X)
+    if not ((squares > 1e-280) & (squares < 1e280)).all():
+        exponents = floats.column_exponents(X)
+        squares = floats.squared_norms(floats.times_power_of_two(X, -exponents))
+    return np.log2(squares) + 2 * exponents
 
 
 def _call(
@@ -112,7 +128,8 @@ def _call(
 
 def _joined(parts: list[Matrix], height: int, dtype: np.dtype[Any]) -> Matrix:
     """Always in Fortran order, so that no digit depends on how a piece was stored or sent."""
-    if len(parts) == 1 and parts[0].dtype == dtype and parts[0].flags.f_contiguous:
+    parts = [part if part.flags.f_contiguous else FLOAT64.copy(part) for part in parts]
+    if len(parts) == 1 and parts[0].dtype == dtype:
         X = parts[0]
     else:
         X = np.empty((height, sum(part.shape[1] for part in parts)), dtype, order="F")

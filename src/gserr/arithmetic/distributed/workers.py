@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
@@ -14,6 +15,16 @@ Piece: TypeAlias = Any  # the result of a task: a future on a cluster, and other
 T = TypeVar("T")
 
 FAN_IN = 8  # of the trees that combine the chunks' results
+
+_SUBMITTED = itertools.count(1)
+
+
+def _priority() -> float:
+    """Later tasks go first, so that a piece is used and freed before it can be spilled to disk.
+
+    All stay below 0, which is the priority of the cluster's other work.
+    """
+    return -1 / next(_SUBMITTED)
 
 
 def groups(items: Sequence[T]) -> list[Sequence[T]]:
@@ -39,7 +50,9 @@ class Workers:
 
     def start(self, delayed: Sequence[Any]) -> list[Piece]:
         """The results of Dask's lazy objects, left where they are computed."""
-        return list(self.client.compute(list(delayed)) if self.client else compute(*delayed))
+        if self.client is None:
+            return list(compute(*delayed))
+        return self.client.compute(list(delayed), priority=_priority())
 
     def map(
         self, label: str, function: Callable[..., Any], arguments: Sequence[Sequence[Any]]
@@ -48,7 +61,8 @@ class Workers:
         task = functools.partial(_quietly, function)
         if self.client is None:  # one after another: SciPy's BLAS has threads of its own
             return [task(each) for each in arguments]
-        return self.client.map(task, [list(each) for each in arguments], key=label, pure=False)
+        lists = [list(each) for each in arguments]
+        return self.client.map(task, lists, key=label, pure=False, priority=_priority())
 
     def fetch(self, piece: Piece) -> Any:
         return piece.result() if self.client else piece
