@@ -155,6 +155,15 @@ def test_advice_that_dask_can_follow_is_confirmed():
     assert (first.value, first.status) == ("float64", "confirmed")
 
 
+@pytest.mark.parametrize("size", [1e-42, 1e40])
+def test_advice_to_scale_is_tried_on_the_unrounded_chunks(normal, size):
+    A = normal(120, 4) * [1, size, 1, 1]
+    options = {"arithmetic": "float32", "block_size": 1, "advise": True}
+    here, there = (gserr.check(X, **options).advice.suggestions for X in (chunked(A), A))
+    assert here == there
+    assert ("scale_columns", "confirmed") in [(s.change, s.status) for s in here]
+
+
 def test_dependent_columns_warn_and_are_repaired(normal):
     A = chunked(np.ones((120, 6)) * np.arange(1, 7))
     assert "exactly dependent" in gserr.check(A, block_size=2).advice.remark
@@ -192,6 +201,7 @@ def test_measure_does_not_depend_on_the_chunks(normal, dtype):
         (A, Q, da.from_array(R, 2)),
     ]:
         assert vars(gserr.measure(*factors)) == pytest.approx(whole, rel=1e-4, abs=0)
+    assert abs(gserr.defect(chunked(Q)) - gserr.defect(Q)).max() < 1e-4 * whole["orthogonality"]
 
 
 def test_assert_qr_takes_dask_arrays(normal):

@@ -153,6 +153,8 @@ class Adviser:
         scaled = None
         if self.confirm:  # before rounding, if that is where the range ran out
             fl = wide.fl.for_run() if run.A is None or run.fl.underflowed else run.plan.start()
+            if run.source.distributed:
+                fl = run.source.arithmetic(fl if fl.emax else "float64")
             A = run.source.matrix(fl)
             scaled = fl.scale(A, -fl.exponents(A))
         text = "Scale the columns to about unit length."

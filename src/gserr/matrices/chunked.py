@@ -93,11 +93,11 @@ def open_chunked(
     picked = None if options.columns is None else request.pick_columns(width, None)
     n = width if picked is None else len(picked)
 
-    rows = _rows_in_chunk(m, max(width, n), worker_memory)
+    dtype = _native(np.empty(0, stored.dtype)).dtype
+    rows = _rows_in_chunk(m, max(width, n), dtype, worker_memory)
     if stored.tile and rows >= (tile := (*stored.tile, 1)[flipped]):
         rows -= rows % tile  # so that no tile is decompressed twice
     heights = (rows,) * (m // rows) + (m % rows,) * bool(m % rows)
-    dtype = _native(np.empty(0, stored.dtype)).dtype
     values = da.map_blocks(
         partial(_read_rows, file, stored, flipped, picked),
         chunks=(heights, (n,)),
@@ -119,8 +119,8 @@ def _matrix_shape(stored: _Stored, request: Request) -> Shape:
     return (*stored.shape, 1)[:2]
 
 
-def _rows_in_chunk(m: int, width: int, worker_memory: int | None) -> int:
-    row = 8 * width  # measurement works in doubles, whatever is stored
+def _rows_in_chunk(m: int, width: int, dtype: np.dtype[Any], worker_memory: int | None) -> int:
+    row = width * np.result_type(dtype, float).itemsize  # measurement works in doubles
     size = int(np.clip(m * row // _CHUNKS, *_CHUNK_BYTES))
     if worker_memory:
         size = min(size, worker_memory // _CHUNKS_IN_MEMORY)
