@@ -14,6 +14,7 @@ os.environ.pop("OPENBLAS_L2_SIZE", None)
 import platform
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -66,7 +67,7 @@ def qr() -> None:
         for order in "CF":
             A = normal(m, n, order)
             jobs = {name: partial(function, A) for name, function in CONTENDERS.items()}
-            t = times[order] = race(jobs, repeats=50 if m * n < 1e5 else 1)
+            t = times[order] = race(jobs)
             where = f"{m} x {n}, {order} order"
             if m * n > 1e5:
                 speedup = t["scipy.linalg.qr"] / t["gserr.qr"]
@@ -110,19 +111,23 @@ def check() -> None:
 
 
 def multiprecision() -> None:
-    A = normal(200, 40)
+    A, at_200_bits = normal(200, 40), partial(gserr.qr, arithmetic="mpmath:prec=200")
     with mpmath.workprec(200):
         full = mpmath.matrix(A.tolist()) / 3  # entries that use all their bits
-    t = race(
-        {
-            "200 x 40, 200 bits: mpmath.qr": partial(peers.mpmath_qr, full, 200),
-            "200 x 40, 200 bits: gserr.qr": partial(gserr.qr, full, arithmetic="mpmath:prec=200"),
-            "1000 x 100, 50 digits": partial(gserr.qr, normal(1000, 100), arithmetic="mpmath"),
-            "1000 x 50, bfloat16": partial(gserr.qr, normal(1000, 50), arithmetic="bfloat16"),
-        }
-    )
-    theirs, ours, digits, short = t.values()
-    target("mpmath.qr / qr, 200 x 40, 200 bits", theirs / ours, least=20)
+    low = partial(gserr.qr, normal(1000, 50), arithmetic="bfloat16")
+    with warnings.catch_warnings(action="ignore", category=gserr.OrthogonalityWarning):
+        t = race(
+            {
+                "200 x 40, 200 bits: mpmath.qr": partial(peers.mpmath_qr, full, 200),
+                "200 x 40, 200 bits: gserr.qr of that mpmath.matrix": partial(at_200_bits, full),
+                "200 x 40, 200 bits: gserr.qr of an array": partial(at_200_bits, A),
+                "1000 x 100, 50 digits": partial(gserr.qr, normal(1000, 100), arithmetic="mpmath"),
+                "1000 x 50, bfloat16": low,  # sums this long ruin Q, but only the time matters here
+            }
+        )
+    theirs, same_input, array, digits, short = t.values()
+    target("mpmath.qr / qr, 200 x 40, 200 bits, mpmath.matrix", theirs / same_input, least=20)
+    target("mpmath.qr / qr, 200 x 40, 200 bits, array", theirs / array, least=20)
     target("seconds of qr, 1000 x 100, 50 digits", digits, most=10)
     target("seconds of qr, 1000 x 50, bfloat16", short, most=5)
     print_table("Other precisions", ["", "time"], [[name, duration(x)] for name, x in t.items()])
@@ -130,7 +135,7 @@ def multiprecision() -> None:
 
 def growth() -> None:
     """Both sizes are beyond the cache, so that the ratio shows the algorithm."""
-    few, many, rows = normal(200000, 64), normal(2000000, 64), []
+    few, many, rows = normal(*TALL), normal(10 * TALL[0], TALL[1]), []
     gserr.check("normal")
     for function in gserr.qr, gserr.check:
         jobs = {"few": partial(function, few), "many": partial(function, many)}
@@ -139,7 +144,7 @@ def growth() -> None:
         target(f"time of {name}, ten times the rows", t["many"] / t["few"], most=12)
         target(f"memory of {name}, ten times the rows", memory[1] / memory[0], most=12)
         rows.append([name, *map(duration, t.values()), *(f"{x / 1e6:.0f} MB" for x in memory)])
-    print_table("Growth", ["", "200000 x 64", "2000000 x 64", "memory", "memory"], rows)
+    print_table("Growth", ["", "200000 x 128", "2000000 x 128", "memory", "memory"], rows)
 
 
 def startup() -> None:

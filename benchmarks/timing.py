@@ -10,22 +10,24 @@ from collections.abc import Callable, Mapping, Sequence
 
 Job = Callable[[], object]
 
-_SLOW = 4.0  # seconds: a job this long is timed once
+_TURN = 0.4  # seconds: a shorter job is repeated within its turn
+_PATIENCE = 15.0  # seconds: a job that has taken this long in all gets no further turn
 _PAUSE = 0.15  # for the threads of the other BLAS to stop spinning
 
 
-def race(jobs: Mapping[str, Job], rounds: int = 5, repeats: int = 1) -> dict[str, float]:
+def race(jobs: Mapping[str, Job], rounds: int = 7) -> dict[str, float]:
     """The median seconds of each job. They take turns, so that all meet the same noise."""
     times: defaultdict[str, list[float]] = defaultdict(list)
     for _ in range(rounds):
         for name, job in jobs.items():
-            if times[name] and times[name][0] > _SLOW:
+            if sum(times[name]) > _PATIENCE:
                 continue
             time.sleep(_PAUSE)
-            start = time.perf_counter()
-            for _ in range(repeats):
+            start, count = time.perf_counter(), 0
+            while (elapsed := time.perf_counter() - start) < _TURN:
                 job()
-            times[name].append((time.perf_counter() - start) / repeats)
+                count += 1
+            times[name].append(elapsed / count)
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 

@@ -108,12 +108,12 @@ def range_shifts(
 
     Dividing by it changes no digit of Q or R, and keeps Gram matrices from overflowing.
     """
-    exponents = fl.exponents(A)
+    emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
+    exponents = fl.exponents(A) if emax else np.where(list(map(any, A.T)), 0, ZERO_EXPONENT)
     zero = exponents == ZERO_EXPONENT
     if zero.any() and not allow_zero:
         raise BreakdownError(ZERO_COLUMN, column=int(zero.argmax()) + 1)
     shifts = np.zeros_like(exponents)
-    emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
     if emax is None or abs(exponents[~zero]).max(initial=0) <= emax // 8:
         return shifts
     for J in columns_of(blocks):

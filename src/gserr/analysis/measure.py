@@ -19,6 +19,8 @@ from gserr.norms.meter import Meter
 from gserr.norms.scaled import ALL, Gram, Scaled, is_double
 from gserr.results import Errors
 
+_CLOSE = 40  # bits
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -31,7 +33,11 @@ class Measured:
     @classmethod
     def of(cls, A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Measured:
         meter = Meter(fl)
-        return cls(meter.gram(A), meter.residual(A, Q, R), meter.defect(Q))
+        E, defect = meter.residual(A, Q, R), meter.defect(Q)
+        # Where Q is orthogonal and every column of A is Q times that of R, R has the norms of A.
+        R_gram = Gram.of(R)
+        exact = defect.exponents.max() < -_CLOSE and (E.log_norms < R_gram.log_norms - _CLOSE).all()
+        return cls(R_gram if exact else meter.gram(A), E, defect)
 
     def orthogonality(self, J: slice = ALL) -> Magnitude:
         return plain(self.defect.hermitian_norm(J))

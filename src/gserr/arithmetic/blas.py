@@ -1,29 +1,15 @@
-"""float64 and float32 on BLAS and LAPACK.
-
-Every call goes to SciPy's BLAS. NumPy brings another one with a thread pool of its own, and
-alternating between the two in the block loop doubles its time.
-"""
+"""float64 and float32 on BLAS and LAPACK."""
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
-from gserr.arithmetic import floats, kernels, scalars
+from gserr.arithmetic import floats, kernels, reflections, scalars
 from gserr.arithmetic.protocol import Arithmetic, Exponents, Matrix
+from gserr.arithmetic.routines import routine
 from gserr.errors import BreakdownError
-
-_TILE_ROWS = 256  # a change of memory order stays in cache when done this many rows at a time
-
-
-@cache
-def routine(name: str, dtype: np.dtype[Any]) -> Any:
-    """The BLAS or LAPACK routine for a type, by its name without the first letter."""
-    lapack = name in ("geqrt", "potrf", "trtri")
-    return (get_lapack_funcs if lapack else get_blas_funcs)(name, dtype=dtype)
 
 
 class Blas(Arithmetic):
@@ -39,7 +25,7 @@ class Blas(Arithmetic):
 
     def block_size(self, m: int, n: int) -> int:
         # At least four blocks where n allows, or the analysis would have no steps to speak of.
-        return max(1, min(n // 4, 32 if n < 400 else 64))
+        return max(1, min(n // 4, 32 if n < 400 else 128))
 
     def round(self, X: Matrix) -> Matrix:
         dtype = np.result_type(self.dtype, np.complex64) if scalars.is_complex(X) else self.dtype
@@ -81,12 +67,7 @@ class Blas(Arithmetic):
         return np.sqrt(X)
 
     def copy(self, A: Matrix) -> Matrix:
-        if A.flags.f_contiguous:
-            return A.copy(order="F")
-        copied = np.empty(A.shape, A.dtype, order="F")
-        for low in range(0, len(A), _TILE_ROWS):
-            copied[low : low + _TILE_ROWS] = A[low : low + _TILE_ROWS]
-        return copied
+        return floats.in_fortran_order(A)
 
     def _spend(self, B: Matrix, *others: Matrix) -> Matrix:
         """Storage that holds B and that BLAS may overwrite."""
@@ -142,17 +123,7 @@ class Blas(Arithmetic):
         return q, r
 
     def householder(self, B: Matrix) -> tuple[Matrix, Matrix]:
-        # geqrt gives Q = I - V T V'. Its first p columns are I - V (T V1'), with V1 the top of
-        # V: one triangular product in place, several times faster than orgqr.
-        V, p = self._spend(B), B.shape[1]
-        V, T, _ = routine("geqrt", V.dtype)(p, V, overwrite_a=True)
-        signs = np.where(V.diagonal().real < 0, -1, 1).astype(self.dtype)
-        R = np.triu(signs[:, None] * V[:p])
-        V[:p] = np.tril(V[:p], -1) + np.eye(p, dtype=self.dtype)
-        trmm = routine("trmm", V.dtype)
-        Q = trmm(-1.0, trmm(1.0, T, V[:p].conj().T) * signs, V, side=1, overwrite_b=True)
-        Q[range(p), range(p)] += signs
-        return Q, R
+        return reflections.householder(self._spend(B))
 
 
 FLOAT64 = Blas("float64")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import gmpy2
@@ -66,7 +67,8 @@ def _as_array(data: Any, what: str, max_entries: int) -> NDArray[Any]:
     if isinstance(data, np.ma.MaskedArray):
         return np.array(data.tolist(), dtype=object) if np.ma.is_masked(data) else data.data
     if type(data).__module__.partition(".")[0] in ("mpmath", "sympy") and hasattr(data, "rows"):
-        return np.array(data.tolist(), dtype=object).reshape(data.rows, data.cols)
+        entries = chain.from_iterable(data.tolist())
+        return np.fromiter(entries, object).reshape(data.rows, data.cols)
     try:
         return np.asarray(data)
     except ValueError:
@@ -83,6 +85,8 @@ def bad_entry(what: str, i: int, j: int, cause: str) -> InputError:
 
 
 def _checked_objects(X: NDArray[Any], what: str, bits: int) -> NDArray[Any]:
+    if scalars.finite_mpf_parts(X):
+        return X
     sympy, checked = sys.modules.get("sympy"), np.empty(X.shape, object)
     for (i, j), x in np.ndenumerate(X):
         try:

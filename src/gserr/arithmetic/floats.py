@@ -1,4 +1,4 @@
-"""Powers of two on NumPy's floats, for the arithmetics that store them."""
+"""Copies and powers of two on NumPy's floats, for the arithmetics that store them."""
 
 from __future__ import annotations
 
@@ -7,10 +7,30 @@ from typing import Any
 import numpy as np
 
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents, Matrix
+from gserr.arithmetic.routines import routine
+
+_LONG = 20000  # a column that is worth a call of BLAS
+_TILE_ROWS = 256  # a change of memory order stays in cache when done this many rows at a time
+
+
+def in_fortran_order(X: Matrix) -> Matrix:
+    """A copy."""
+    if not _by_rows(X):
+        return X.copy(order="F")
+    copied = np.empty(X.shape, X.dtype, order="F")
+    for low in range(0, len(X), _TILE_ROWS):
+        copied[low : low + _TILE_ROWS] = X[low : low + _TILE_ROWS]
+    return copied
+
+
+def _by_rows(X: Matrix) -> bool:
+    return len(X) > _TILE_ROWS and X.strides[0] > X.itemsize
 
 
 def squared_norms(X: Matrix) -> Matrix:
     """Of the columns, in one sweep and with no temporary. They may overflow or underflow."""
+    if len(X) > _LONG and X.dtype == np.float64 and X.flags.f_contiguous:
+        return np.array([routine("dot", X.dtype)(x, x) for x in X.T])
     parts = (X.real, X.imag) if X.dtype.kind == "c" else (X,)
     with np.errstate(all="ignore"):
         return sum(np.einsum("ij,ij->j", part, part, dtype=np.float64) for part in parts)
@@ -35,7 +55,11 @@ def times_power_of_two(X: Matrix, exponents: Any) -> Matrix:
     info = np.finfo(X.dtype)
     with np.errstate(all="ignore"):
         if (abs(exponents) < info.maxexp - 2).all():
-            return np.multiply(X, np.ldexp(info.dtype.type(1), exponents), order="F")
+            factors = np.ldexp(info.dtype.type(1), exponents)
+            if _by_rows(X):
+                X = in_fortran_order(X)
+                return np.multiply(X, factors, out=X)
+            return np.multiply(X, factors, order="F")
         scaled = np.empty_like(X, order="F")
         scaled.real = np.ldexp(X.real, exponents)
         if X.dtype.kind == "c":

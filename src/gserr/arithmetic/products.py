@@ -10,6 +10,7 @@ Everything here works at the precision of gmpy2's current context.
 from __future__ import annotations
 
 from functools import lru_cache, reduce
+from itertools import repeat
 from operator import attrgetter, iadd, mul, or_
 from typing import Any, NamedTuple
 
@@ -162,8 +163,9 @@ class _Packed:
         (half, halves), Z = _offsets(self._slot, length), np.empty((length, len(ys)), object)
         for j, y in enumerate(ys):
             total = reduce(iadd, map(mul, lines, y.values), gmpy2.xmpz(halves))
-            slots = np.fromiter(gmpy2.unpack(total, self._slot), object)
-            Z[:, j] = (slots - gmpy2.mpfr(half)) * y.unit  # the subtraction is what rounds
+            slots = gmpy2.unpack(total, self._slot)
+            rounded = map(gmpy2.fms, slots, repeat(y.unit), repeat(half * y.unit))
+            Z[:, j] = np.fromiter(rounded, object, length)
         return Z
 
 

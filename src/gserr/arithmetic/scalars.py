@@ -83,7 +83,20 @@ def _in_context(X: NDArray[Any]) -> NDArray[Any]:
     # A product with 1 rounds once, and is several times faster than gmpy2's constructors.
     if (X.dtype.kind in "fiu" and X.dtype.itemsize <= 8) or _has_only(X, gmpy2.mpfr):
         return X.astype(object) * gmpy2.mpfr(1)
+    if (raw := finite_mpf_parts(X)) is not None:
+        with gmpy2.context():  # whose range, unlike the caller's, holds every power
+            power = {e: gmpy2.exp2(e) for e in {e for _, _, e, _ in raw}}
+        rounded = (power[e] * (-man if sign else man) for sign, man, e, _ in raw)
+        return np.fromiter(rounded, object, X.size).reshape(X.shape)
     return np.frompyfunc(convert, 1, 1)(X)
+
+
+def finite_mpf_parts(X: NDArray[Any]) -> list[tuple[Any, ...]] | None:
+    """The sign, mantissa, exponent and length of each entry, if all are finite `mpmath.mpf`."""
+    if not _has_only(X, mpmath.mpf):
+        return None
+    raw = [x._mpf_ for x in X.flat]
+    return raw if all(man or not e for _, man, e, _ in raw) else None
 
 
 def _has_only(X: NDArray[Any], *types: type) -> bool:
@@ -150,6 +163,8 @@ def to_odd_double(X: NDArray[Any]) -> NDArray[Any]:
 
 def significant_bits(X: NDArray[Any]) -> int:
     """The longest binary significand among the entries; 0 if none is a multiprecision number."""
+    if raw := finite_mpf_parts(X):
+        return max(2, *(bits for *_, bits in raw))
     parts = (part for x in X.flat for part in exact_parts(x))
     return max((part.precision for part in parts if isinstance(part, gmpy2.mpfr)), default=0)
 

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from scipy.linalg import get_lapack_funcs
 
 from gserr.arithmetic import Matrix, floats, scalars
-from gserr.arithmetic.blas import FLOAT64, routine
+from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.routines import routine
 from gserr.magnitude import Magnitude, magnitude
 
 Doubles = NDArray[Any]  # real or complex
@@ -124,6 +125,12 @@ class Gram:
         """The 2-norm of the columns J of X."""
         top = int(self.exponents[J].max(initial=ZERO_EXPONENT))
         return magnitude(spectral_radius(self._at(top, J)) ** 0.5, top)
+
+    @property
+    def log_norms(self) -> Doubles:
+        """The binary logarithms of the norms of the columns."""
+        with np.errstate(divide="ignore"):
+            return np.log2(self.G.diagonal().real) / 2 + self.exponents
 
     def rough_loss(self) -> float:
         """||I - X'X|| to within the rounding of doubles, for columns of moderate length."""

@@ -9,17 +9,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gserr.arithmetic import floats
-from gserr.arithmetic.blas import FLOAT64, routine
+from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.routines import routine
 from gserr.norms.scaled import Doubles, Scaled, shifted, upper_gram
 
-_SLAB_ENTRIES = 2**17  # a slab and its pieces stay in cache
-_MOST_ROWS = 2048  # the tails of a column grow with the square root of its length
+# Slabs this high stay in cache and keep BLAS busy. The tails of a column would grow with more.
+_SLAB_ROWS = 2048
 
 # The grid lies this far below the norm of a row or column. By Cauchy-Schwarz, every partial sum
 # of an inner product of heads then stays under 2^53 units of the two grids.
@@ -28,9 +30,7 @@ _HEAD_BITS = 26
 
 def slabs(X: Any) -> Iterator[slice]:
     """The rows of X, a few at a time."""
-    m, n = X.shape
-    rows = min(_MOST_ROWS, max(_SLAB_ENTRIES // max(n, 1), 2 * n))
-    return (slice(low, low + rows) for low in range(0, max(m, 1), rows))
+    return (slice(low, low + _SLAB_ROWS) for low in range(0, max(len(X), 1), _SLAB_ROWS))
 
 
 def _split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
@@ -115,6 +115,7 @@ class Difference:
         self.exponents = np.maximum(c, terms)
         self.exponents[self.exponents == ZERO_EXPONENT] = 0
         self.Y = shifted(Y, self.x[:, None] - self.exponents)
+        self.triangular = len(Y) == Y.shape[1] and not np.tril(Y, -1).any()
         grid = floats.column_exponents(self.Y) - _HEAD_BITS
         self.Y_head, self.Y_tail = _split(self.Y.copy(order="F"), grid)
 
@@ -125,6 +126,13 @@ class Difference:
             return E
         longest_row = np.sqrt(floats.squared_norms(X.T).max())
         head, tail = _split(X, np.frexp(longest_row)[1] - _HEAD_BITS)
+        if self.triangular and X.dtype == E.dtype == self.Y.dtype:  # half the work, and in place
+            trmm = partial(routine("trmm", E.dtype), 1.0, side=1, overwrite_b=True)
+            small = trmm(self.Y_tail, head.copy(order="F"))
+            E -= trmm(self.Y_head, head)
+            E -= small
+            E -= trmm(self.Y, tail)
+            return E
         E = np.subtract(E, FLOAT64.matmul(head, self.Y_head), order="F")
         gemm = routine("gemm", E.dtype)
         E = gemm(-1.0, head, self.Y_tail, 1.0, E, overwrite_c=True)

@@ -27,9 +27,10 @@ def inverse_norm(R: Matrix, bits: int = 53, exponents: Any = 0) -> Magnitude:
     """||(R 2^exponents)^-1||, for an upper triangular R whose entries have `bits` bits."""
     if not all(R.diagonal()):
         return magnitude(math.inf)
-    scaled = Scaled.of(R, exponents)
     if len(R) == 1:
-        return magnitude(1 / abs(scaled.values[0, 0]), -scaled.exponents[0])
+        pivot = R[0, 0].real
+        return 1 / abs(magnitude(pivot if R.dtype == object else float(pivot), np.sum(exponents)))
+    scaled = Scaled.of(R, exponents)
     X = inverse(scaled.values, FLOAT64)
     if abs(X).max() < (_DOUBLES_SUFFICE if bits > 53 else 1e290):
         return Scaled.of(X.T, -scaled.exponents).norm()

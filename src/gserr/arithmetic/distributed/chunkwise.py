@@ -10,11 +10,12 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from gserr.arithmetic.blas import Blas, routine
+from gserr.arithmetic.blas import Blas
 from gserr.arithmetic.distributed.arrays import to_dask
 from gserr.arithmetic.distributed.tall import Tall, on_chunks
 from gserr.arithmetic.distributed.tsqr import tsqr
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Arithmetic, Exponents, Matrix
+from gserr.arithmetic.routines import routine
 
 T = TypeVar("T")
 
