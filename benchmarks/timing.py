@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 Job = Callable[[], object]
 
 _TURN = 0.4  # seconds: a shorter job is repeated within its turn
+_SLOW = 3.0  # seconds: a longer job does without a warm-up
 _PATIENCE = 15.0  # seconds: a job that has taken this long in all gets no further turn
 _PAUSE = 0.15  # for the threads of the other BLAS to stop spinning
 
@@ -23,6 +24,8 @@ def race(jobs: Mapping[str, Job], rounds: int = 7) -> dict[str, float]:
             if sum(times[name]) > _PATIENCE:
                 continue
             time.sleep(_PAUSE)
+            if times[name] and times[name][-1] < _SLOW:
+                job()  # untimed: the first use of fresh memory can cost more than the job
             start, count = time.perf_counter(), 0
             while (elapsed := time.perf_counter() - start) < _TURN:
                 job()

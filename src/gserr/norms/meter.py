@@ -7,7 +7,7 @@ multiplied at over twice their precision.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ from gserr.arithmetic.protocol import ZERO_EXPONENT
 from gserr.magnitude import log2, magnitude
 from gserr.norms.scaled import Gram, Scaled
 from gserr.norms.splitting import Difference, Pair, inner, slabs
+from gserr.norms.threads import shared_out
 
 T = TypeVar("T")
 
@@ -45,9 +46,14 @@ class Wide:
         return Scaled.of(self.X)
 
 
-def over_slabs(function: Callable[..., Any], *tall: Matrix) -> Any:
+def over_slabs(function: Callable[..., Any], *tall: Matrix, threaded: bool = False) -> Any:
     """The sum of `function` over slabs of rows."""
-    return reduce(operator.add, (function(*(X[I] for X in tall)) for I in slabs(tall[0])))
+
+    def total(part: Sequence[slice]) -> Any:
+        return reduce(operator.add, (function(*(X[I] for X in tall)) for I in part))
+
+    rows = slabs(tall[0])
+    return reduce(operator.add, shared_out(total, rows)) if threaded else total(rows)
 
 
 class Meter:
@@ -59,8 +65,9 @@ class Meter:
         self.wide = Multiprecision(2 * max(fl.bits, 53) + _GUARD_BITS)
         self._inner = inner if self.splits else partial(_wide_inner, self.wide)
 
-    def _sum(self, function: Callable[..., T], *tall: Matrix) -> T:
-        return self.fl.reduce_rows(partial(over_slabs, function), operator.add, *tall)
+    def _sum(self, function: Callable[..., T], *tall: Matrix, wide: bool = False) -> T:
+        summed = partial(over_slabs, function, threaded=self.splits and not wide)
+        return self.fl.reduce_rows(summed, operator.add, *tall)
 
     def gram(self, X: Matrix) -> Gram:
         return self._sum(Gram.of, X)
@@ -107,7 +114,7 @@ class Meter:
                 return E
         cancellation = max(terms - size, 0) if size > ZERO_EXPONENT else 0
         wide = Multiprecision(self.wide.bits + cancellation)
-        return self._sum(lambda C, X: Gram.of(_wide_difference(wide, C, X, Y)), C, X)
+        return self._sum(lambda C, X: Gram.of(_wide_difference(wide, C, X, Y)), C, X, wide=True)
 
 
 def _wide_inner(wide: Arithmetic, *tall: Matrix) -> Wide:

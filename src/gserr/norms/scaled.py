@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import get_lapack_funcs
 
-from gserr.arithmetic import Matrix, floats, scalars
+from gserr.arithmetic import Matrix, floats, scalars, strided
 from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
-from gserr.arithmetic.routines import routine
 from gserr.magnitude import Magnitude, magnitude
 
 Doubles = NDArray[Any]  # real or complex
@@ -38,15 +37,6 @@ def spectral_radius(H: Doubles) -> float:
     solve = get_lapack_funcs("heevd" if H.dtype.kind == "c" else "syevd", dtype=H.dtype)
     eigenvalues, *_ = solve(H, compute_v=False, lower=False, lwork=34 * len(H))
     return float(max(-eigenvalues[0], eigenvalues[-1]))
-
-
-def upper_gram(X: Doubles) -> Doubles:
-    """The upper triangle of X'X."""
-    if not X.size:
-        return np.zeros((X.shape[1], X.shape[1]), X.dtype)
-    if X.dtype.kind == "c":
-        return routine("herk", X.dtype)(1.0, X, trans=2)
-    return routine("syrk", X.dtype)(1.0, X, trans=1)
 
 
 @dataclass(frozen=True)
@@ -79,7 +69,7 @@ class Scaled:
         return Scaled(-self.values, self.exponents)
 
     def gram(self) -> Gram:
-        return Gram(upper_gram(self.values), self.exponents)
+        return Gram(strided.gram(self.values), self.exponents)
 
     def norm(self) -> Magnitude:
         return self.gram().norm()
@@ -102,7 +92,7 @@ class Gram:
     def of(cls, X: Matrix, exponents: Any = 0) -> Gram:
         """For X 2^exponents."""
         if is_double(X):
-            G = upper_gram(FLOAT64.round(X))
+            G = strided.gram(FLOAT64.round(X))
             squares = G.diagonal().real
             if ((squares > 1e-100) & (squares < 1e100)).all():
                 return cls(G, np.zeros(len(G), np.int64) + exponents)

@@ -7,30 +7,30 @@ that their rounding does not matter.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from gserr.arithmetic import floats
+from gserr.arithmetic import floats, strided
 from gserr.arithmetic.blas import FLOAT64
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
-from gserr.arithmetic.routines import routine
-from gserr.norms.scaled import Doubles, Scaled, shifted, upper_gram
+from gserr.norms.scaled import Doubles, Scaled, shifted
 
 # Slabs this high stay in cache and keep BLAS busy. The tails of a column would grow with more.
-_SLAB_ROWS = 2048
+_SLAB_ROWS = 1024
 
 # The grid lies this far below the norm of a row or column. By Cauchy-Schwarz, every partial sum
 # of an inner product of heads then stays under 2^53 units of the two grids.
 _HEAD_BITS = 26
 
+_inner = partial(strided.product, adjoint=True)
 
-def slabs(X: Any) -> Iterator[slice]:
+
+def slabs(X: Any) -> list[slice]:
     """The rows of X, a few at a time."""
-    return (slice(low, low + _SLAB_ROWS) for low in range(0, max(len(X), 1), _SLAB_ROWS))
+    return [slice(low, low + _SLAB_ROWS) for low in range(0, max(len(X), 1), _SLAB_ROWS)]
 
 
 def _split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
@@ -82,14 +82,14 @@ def inner(X: Doubles, Y: Doubles | None = None) -> Pair:
     """X'Y, or X'X, for a slab."""
     X_head, X_tail, x = _split_columns(X)
     if Y is None:
-        high = upper_gram(X_head)
+        high = strided.gram(X_head)
         X_head *= 2
         X_head += X_tail  # its product with the tail, once symmetrized, is all the rest
-        low = FLOAT64.adjoint_product(X_head, X_tail)
+        low = _inner(X_head, X_tail)
         return Pair(high + np.triu(high, 1).conj().T, (low + low.conj().T) / 2, 2 * x)
     Y_head, Y_tail, y = _split_columns(Y)
-    low = FLOAT64.adjoint_product(X_head, Y_tail) + FLOAT64.adjoint_product(X_tail, Y_head + Y_tail)
-    return Pair(FLOAT64.adjoint_product(X_head, Y_head), low, x + y)
+    low = _inner(X_head, Y_tail) + _inner(X_tail, Y_head + Y_tail)
+    return Pair(_inner(X_head, Y_head), low, x + y)
 
 
 def _split_columns(X: Doubles) -> tuple[Doubles, Doubles, int]:
@@ -124,16 +124,12 @@ class Difference:
         E, X = shifted(C, -self.exponents), shifted(X, -self.x)
         if not X.size:
             return E
+        dtype = np.result_type(E, X, self.Y)
+        E, X = E.astype(dtype, copy=False), X.astype(dtype, copy=False)
         longest_row = np.sqrt(floats.squared_norms(X.T).max())
         head, tail = _split(X, np.frexp(longest_row)[1] - _HEAD_BITS)
-        if self.triangular and X.dtype == E.dtype == self.Y.dtype:  # half the work, and in place
-            trmm = partial(routine("trmm", E.dtype), 1.0, side=1, overwrite_b=True)
-            small = trmm(self.Y_tail, head.copy(order="F"))
-            E -= trmm(self.Y_head, head)
-            E -= small
-            E -= trmm(self.Y, tail)
-            return E
-        E = np.subtract(E, FLOAT64.matmul(head, self.Y_head), order="F")
-        gemm = routine("gemm", E.dtype)
-        E = gemm(-1.0, head, self.Y_tail, 1.0, E, overwrite_c=True)
-        return gemm(-1.0, tail, self.Y, 1.0, E, overwrite_c=True)
+        times = strided.times_triangle if self.triangular else strided.product
+        E -= times(head.copy(order="F"), self.Y_head)  # exact, and nearly all that cancels
+        E -= times(head, self.Y_tail)
+        E -= times(tail, self.Y)
+        return E
