@@ -19,8 +19,8 @@ from gserr.arithmetic.blas import FLOAT64
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions, Table
 from gserr.matrices.readers.assembly import is_numeric, unpaired
-from gserr.matrices.readers.detection import _HEAD, _library
-from gserr.matrices.readers.numpy_files import _header
+from gserr.matrices.readers.detection import HEAD_BYTES, library_for
+from gserr.matrices.readers.numpy_files import npy_header
 from gserr.matrices.readers.request import Request, Shape, quoted
 
 NPY, ZARR, HDF5 = ".npy file", "Zarr store", "HDF5 file"
@@ -61,12 +61,12 @@ def kind_of(name: str) -> str:
     try:
         if Path(name).is_file():
             with Path(name).open("rb") as file:
-                head = file.read(_HEAD)
+                head = file.read(HEAD_BYTES)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}. Check the path.") from None
     if head.startswith(b"\x93NUMPY"):
         return NPY
-    if _library(head) == "hdf5":
+    if library_for(head) == "hdf5":
         return HDF5
     cause = "this is none of them" if os.path.exists(name) else "there is no such file"  # noqa: PTH110
     raise InputError(
@@ -135,7 +135,7 @@ def _inspect(file: _File) -> _Stored:
 
 def _inspect_npy(file: _File) -> _Stored:
     with file.path.open("rb") as stream:
-        shape, dtype = _header(stream)
+        shape, dtype = npy_header(stream)
         offset = stream.tell()
         if not is_numeric(dtype):
             return _Stored(shape, dtype)
@@ -167,12 +167,12 @@ def _inspect_zarr(file: _File) -> _Stored:
 def _inspect_hdf5(file: _File) -> _Stored:
     import h5py
 
-    from gserr.matrices.readers.hdf5 import _by_columns, _collect
+    from gserr.matrices.readers.hdf5 import collect_matrices, stored_by_columns
 
     with h5py.File(file.path, "r", locking=False) as root:
         found: dict[str, tuple[Shape, Any]] = {}
         others: list[str] = []
-        _collect(root, "", found, others, {root.id}, file.request)
+        collect_matrices(root, "", found, others, {root.id}, file.request)
         key = file.request.choose({k: shape for k, (shape, _) in found.items()}, others=others)
         shape, node = found[key]
         if isinstance(node, h5py.Group):
@@ -184,7 +184,7 @@ def _inspect_hdf5(file: _File) -> _Stored:
             )
         if 0 in shape:
             return _Stored(shape, node.dtype)
-        by_columns = node.ndim == 2 and _by_columns(node)
+        by_columns = node.ndim == 2 and stored_by_columns(node)
         return _Stored(node.shape, node.dtype, by_columns, node.name, tile=node.chunks)
 
 

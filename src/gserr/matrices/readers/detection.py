@@ -27,7 +27,7 @@ from gserr.matrices.readers import (
 from gserr.matrices.readers.delimited import read_delimited, read_sheet
 from gserr.matrices.readers.request import ReadOptions, Request, Table
 
-_HEAD = 2**16
+HEAD_BYTES = 2**16
 _MAX_NESTING = 3
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _UNPACKING_ERRORS = (
@@ -86,7 +86,7 @@ def _read(
     stream: IO[bytes], request: Request, size: int, path: Path | None = None, depth: int = 0
 ) -> Table:
     """`size` is that of the outermost file, and `depth` counts the packings around `stream`."""
-    head = stream.read(_HEAD)
+    head = stream.read(HEAD_BYTES)
     stream.seek(0)
     if not head:
         raise request.error("the file is empty. Save or download it again.")
@@ -94,7 +94,7 @@ def _read(
         raise request.error("the file is packed too many times over. Unpack it first.")
     if head.startswith(b"\x93NUMPY"):
         return numpy_files.read_npy(stream, request)
-    if library := _library(head):
+    if library := library_for(head):
         return _read_isolated(library, stream, path, request)
     try:
         if inner := archives.decompressed(stream, head):
@@ -126,7 +126,7 @@ def _read(
     return read_delimited(lines, request)
 
 
-def _library(head: bytes) -> str | None:
+def library_for(head: bytes) -> str | None:
     """The module that reads this format through compiled code, if there is one."""
     if any(head.startswith(_HDF5, offset) for offset in (0, *(512 << k for k in range(7)))):
         return "hdf5"

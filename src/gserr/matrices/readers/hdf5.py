@@ -24,14 +24,14 @@ def read_file(path: Path, request: Request) -> Table:
     with h5py.File(path, "r", locking=False) as file:
         found: dict[str, tuple[Shape, Any]] = {}
         others: list[str] = []
-        _collect(file, "", found, others, {file.id}, request)
+        collect_matrices(file, "", found, others, {file.id}, request)
         key = request.choose({key: shape for key, (shape, _) in found.items()}, others=others)
         shape, node = found[key]
         request.check_shape(shape)
         if isinstance(node, h5py.Group):
             return stored_table(_sparse(node, shape, request), request)
         values = _values(node, request)
-        return stored_table(values.T if _by_columns(node) else values, request)
+        return stored_table(values.T if stored_by_columns(node) else values, request)
 
 
 def _member(group: h5py.Group, name: str) -> Any:
@@ -39,11 +39,11 @@ def _member(group: h5py.Group, name: str) -> Any:
     return group[name] if isinstance(group.get(name, getlink=True), h5py.HardLink) else None
 
 
-def _by_columns(dataset: h5py.Dataset) -> bool:
+def stored_by_columns(dataset: h5py.Dataset) -> bool:
     return "MATLAB_class" in dataset.attrs or "OCTAVE_NEW_FORMAT" in dataset.parent.attrs
 
 
-def _collect(
+def collect_matrices(
     group: h5py.Group,
     prefix: str,
     found: dict[str, tuple[Shape, Any]],
@@ -63,7 +63,7 @@ def _collect(
             node = _octave_value(node, request)
         kind = np.array(node.attrs.get("MATLAB_class", "") if node else "").astype(str).item()
         if isinstance(node, h5py.Dataset) and node.shape is not None and is_numeric(node.dtype):
-            shape = matrix_shape(node.shape[:: -1 if _by_columns(node) else 1], node.dtype)
+            shape = matrix_shape(node.shape[:: -1 if stored_by_columns(node) else 1], node.dtype)
             if kind and kind not in MATLAB_CLASSES:
                 others.append(key)
             else:  # an empty MATLAB array stores its dimensions in place of its entries
@@ -79,7 +79,7 @@ def _collect(
             )
         elif kind in ("", "struct"):
             dotted = kind or "OCTAVE_NEW_FORMAT" in node.parent.attrs
-            _collect(node, key + ("." if dotted else "/"), found, others, seen, request)
+            collect_matrices(node, key + ("." if dotted else "/"), found, others, seen, request)
         else:
             others.append(key)
 

@@ -18,7 +18,7 @@ from gserr.matrices.readers.assembly import (
 from gserr.matrices.readers.request import Request, Shape, Table, quoted
 
 
-def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:
+def npy_header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:
     old = npy.read_magic(stream) == (1, 0)
     if not old and int.from_bytes(stream.read(4), "little") > 2**20:  # NumPy would read it all
         raise ValueError("its header is too long")
@@ -44,7 +44,7 @@ def read_npy(stream: IO[bytes], request: Request) -> Table:
 
 
 def _checked_array(stream: IO[bytes], request: Request) -> np.ndarray:
-    shape, dtype = _header(stream)
+    shape, dtype = npy_header(stream)
     if not is_numeric(dtype):
         held = "pickled objects, which are never loaded" if dtype.hasobject else quoted(dtype)
         raise request.error(f"the array holds {held}. Save it as numbers: A.astype(float).")
@@ -54,7 +54,7 @@ def _checked_array(stream: IO[bytes], request: Request) -> np.ndarray:
 
 def read_npz(archive: zipfile.ZipFile, request: Request) -> Table:
     keys = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
-    headers = {key: _header(archive.open(f"{key}.npy")) for key in keys}
+    headers = {key: npy_header(archive.open(f"{key}.npy")) for key in keys}
     if {"format", "shape", "data"} <= set(keys) and headers["format"][1].kind in "SU":
         return stored_table(_sparse(archive, headers, request), request)
     numeric = {
