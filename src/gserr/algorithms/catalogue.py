@@ -36,6 +36,7 @@ class Method:
 _ANY, _NONE = "u", "no bound"
 _LINEAR, _SQUARE = "u kappa", "u kappa^2"
 _U_IF_LINEAR, _U_IF_SQUARE = "u, while u kappa < 1", "u, while u kappa^2 < 1"
+_SQUARE_IF_CUBE = "u kappa^2, while u kappa^3 < 1"
 _THEOREM = "u, while (3.3) or (3.6) holds"
 
 _plain, _pip, _pio = block_cgs_step, passes.pythagorean, passes.pythagorean_by_qr
@@ -65,13 +66,13 @@ _BY_BLOCKS = [
     Method("bcgs2_pythagorean_qr", "two PIO passes on each block",
            each_block(_pio, _pio), "4", _U_IF_SQUARE, ("bcgs_pio_iro",)),
     Method("bcgs2_3sync", "a bare pass, then a plain one",
-           each_block(_bare, _plain), "3", _LINEAR, ("bcgs_iro_3s",)),
+           each_block(_bare, _plain), "3", "u kappa, while u kappa^2 < 1", ("bcgs_iro_3s",)),
     Method("bcgs2_2sync", "a bare pass, then PIP",
-           each_block(_bare, _pip), "2", _SQUARE, ("bcgs_iro_2s",)),
+           each_block(_bare, _pip), "2", _SQUARE_IF_CUBE, ("bcgs_iro_2s",)),
     Method("bcgs2_1sync", "a bare pass, then PIP with look-ahead",
-           look_ahead("bare"), "1", _SQUARE, ("bcgs_iro_1s",)),
+           look_ahead("bare"), "1", _SQUARE_IF_CUBE, ("bcgs_iro_1s",)),
     Method("bcgs2_late", "bcgs2_1sync, with the first block normalized by Cholesky too",
-           look_ahead("bare", late_first_block=True), "1", _SQUARE, ("bcgs_iro_ls",)),
+           look_ahead("bare", late_first_block=True), "1", _SQUARE_IF_CUBE, ("bcgs_iro_ls",)),
     Method("bcgs2_pythagorean_1sync", "PIP, then PIP with look-ahead",
            look_ahead("pythagorean"), "1", _U_IF_SQUARE, ("bcgs_iro_p_1s",)),
     Method("bcgs2_pythagorean_2sync", "a plain pass, then PIP with look-ahead",
