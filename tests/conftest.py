@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gserr.algorithms.registry import METHODS
 from gserr.cli import run_command
 
 settings.register_profile(
@@ -27,6 +28,13 @@ def reference_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("GSERR_REFERENCE_DATA names no folder")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_methods():
+    yield
+    for name in [name for name, method in METHODS.items() if method.foreign]:
+        del METHODS[name]
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import gserr
-from gserr.algorithms import registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -18,9 +17,9 @@ FENCE = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if FENCE.search(page.read_text())], ids=lambda page: page.name
 )
+@pytest.mark.filterwarnings("ignore::gserr.InputWarning", "ignore::gserr.OrthogonalityWarning")
 def test_the_examples_run(page, gserr_command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "METHODS", dict(registry.METHODS))
     namespace = {"__name__": "example"}
     for language, code in FENCE.findall(page.read_text()):
         if language == "python":

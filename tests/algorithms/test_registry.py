@@ -6,15 +6,9 @@ import pytest
 import scipy.linalg
 
 import gserr
-from gserr.algorithms import registry
 from gserr.algorithms.catalogue import BUILT_IN
 
 ILL = "graded:m=60,n=12,kappa=1e7"
-
-
-@pytest.fixture(autouse=True)
-def fresh_registry(monkeypatch):
-    monkeypatch.setattr(registry, "METHODS", dict(registry.METHODS))
 
 
 def test_no_name_is_used_twice():
