@@ -1,7 +1,6 @@
 import pytest
 
 from gserr import experiments
-from gserr.algorithms.registry import METHODS
 
 
 @pytest.fixture
@@ -19,12 +18,3 @@ def run():
 def undrawn(monkeypatch):
     """Figures take most of a small run's time, so tests of the stored rows go without."""
     monkeypatch.setattr("gserr.experiments.tasks.publish", lambda *_: None)
-
-
-@pytest.fixture
-def own_methods():
-    """Forget the methods that a test registers."""
-    before = dict(METHODS)
-    yield
-    METHODS.clear()
-    METHODS.update(before)

@@ -137,7 +137,6 @@ def test_a_killed_process_loses_nothing(tmp_path):
     assert stored(tmp_path / "cut") == stored(tmp_path / "whole")
 
 
-@pytest.mark.usefixtures("own_methods")
 def test_workers_give_the_same_rows_and_know_a_users_method():
     gserr.register_method("mine", lambda A: np.linalg.qr(A))
     spec = {
