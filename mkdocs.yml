@@ -8,6 +8,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.footer]
+extra_css: [style.css]
 markdown_extensions:
   - pymdownx.superfences
 validation:
