@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 from gserr.arithmetic import scalars
 from gserr.errors import InputError
 from gserr.exact import ComplexFraction
-
-MAX_ENTRIES = 2**28
+from gserr.limits import MAX_ENTRIES
 
 _GUARD_BITS = 64  # so that rounding an evaluated sqrt(2) again gives the nearest number
 

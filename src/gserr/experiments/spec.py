@@ -18,6 +18,7 @@ from pydantic import (
 from gserr.errors import InputError, unknown_name
 from gserr.experiments.columns import SWEEP, TABLES
 from gserr.experiments.terms import term
+from gserr.limits import MAX_ENTRIES
 
 FORMAT = 1
 MAX_CASES = 10**6
@@ -103,7 +104,7 @@ class MatrixSpec(Named):
     header: bool | None = None
     index: bool | None = None
     triangle: str | None = None
-    max_entries: Annotated[int, Field(ge=1)] = 2**28
+    max_entries: Annotated[int, Field(ge=1)] = MAX_ENTRIES
 
 
 class MethodSpec(Named):

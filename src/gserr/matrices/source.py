@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
 from gserr import arithmetic as arithmetics
 from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.entries import as_matrix, is_dask_array
@@ -100,13 +102,9 @@ class Source:
         values = self.table(fl).values
         A = fl.round(values)
         if A is not values and fl.emax:
-            try:
-                as_matrix(A)
-            except InputError as error:
-                place = str(error).partition(":")[0].removeprefix("A, ")
-                raise BreakdownError(
-                    f"overflow: the entry in {place} is beyond {fl.name}"
-                ) from None
+            for i, j in np.argwhere(~np.isfinite(A))[:1]:
+                place = f"row {i + 1}, column {j + 1}"
+                raise BreakdownError(f"overflow: the entry in {place} is beyond {fl.name}")
         return A
 
     def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:

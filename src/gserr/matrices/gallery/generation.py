@@ -12,6 +12,7 @@ from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.registry import for_analysis
 from gserr.errors import BreakdownError, InputError, unknown_name
+from gserr.limits import MAX_ENTRIES
 from gserr.matrices.gallery.catalogue import GALLERY
 from gserr.matrices.gallery.draws import Draws
 from gserr.names import Parser, flag, parse_settings, split_name, whole
@@ -54,7 +55,7 @@ _PARSERS: dict[str, Parser] = {
 }
 
 
-def resolve(name: str, max_entries: int = 2**28) -> tuple[str, dict[str, Any]]:
+def resolve(name: str, max_entries: int = MAX_ENTRIES) -> tuple[str, dict[str, Any]]:
     """Check a gallery name. Returns its key in `GALLERY` and the value of every parameter."""
     key, texts = split_name(name)
     if key not in GALLERY:
@@ -91,7 +92,7 @@ def shape(values: dict[str, Any]) -> tuple[int, int]:
     return values.get("m", n), n
 
 
-def generate(name: str, fl: Arithmetic, max_entries: int = 2**28) -> Matrix:
+def generate(name: str, fl: Arithmetic, max_entries: int = MAX_ENTRIES) -> Matrix:
     """The named matrix, in the numbers of `fl`."""
     key, values = resolve(name, max_entries)
     fl = fl.for_run()  # rounding the data is no part of the caller's run

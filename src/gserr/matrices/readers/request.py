@@ -12,8 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gserr.errors import InputError, unknown_name
-
-MAX_ENTRIES = 2**28
+from gserr.limits import MAX_ENTRIES
 
 Shape = tuple[int, ...]
 Names = tuple[str, ...] | None
