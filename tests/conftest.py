@@ -33,7 +33,7 @@ def reference_data():
 @pytest.fixture(autouse=True)
 def forget_registered_methods():
     yield
-    for name in [name for name, method in METHODS.items() if method.foreign]:
+    for name in [name for name, method in METHODS.items() if method.from_user]:
         del METHODS[name]
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gserr.analysis.compare import compare
     from gserr.analysis.factorize import extend, qr
     from gserr.analysis.measure import defect, measure
-    from gserr.matrices.source import load
+    from gserr.api.load import load
     from gserr.reports.listings import catalogue
     from gserr.results import Comparison, Errors, Factorization, Report
 
@@ -51,7 +51,7 @@ _HOMES = {
     "compare": "analysis.compare",
     "defect": "analysis.measure",
     "extend": "analysis.factorize",
-    "load": "matrices.source",
+    "load": "api.load",
     "measure": "analysis.measure",
     "qr": "analysis.factorize",
     "register_method": "algorithms.registry",

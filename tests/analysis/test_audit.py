@@ -9,7 +9,7 @@ import pytest
 
 import gserr
 from gserr.algorithms import block_cgs2_step, block_cgs_step
-from gserr.arithmetic.blas import Blas
+from gserr.arithmetic.hardware.blas import Blas
 from gserr.matrices.gallery import GALLERY, RangeError
 
 EQUATIONS = [f"2.{i}" for i in (8, 9, 10, 11, 14, 16, 28, 29)] + [f"3.{i}" for i in (7, 9, 21, 22)]

@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg
 
 import gserr
-from gserr.arithmetic import floats, strided
+from gserr.arithmetic.hardware import floats, strided
 from gserr.testing import assert_qr
 
 TALL = 21001

@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gserr.arithmetic import get, products
+from gserr.arithmetic import get
+from gserr.arithmetic.multiprecision import products
 from gserr.arithmetic.scalars import to_fractions
 
 

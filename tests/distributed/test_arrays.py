@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import gserr
 from gserr.algorithms.registry import METHODS
-from gserr.arithmetic.blas import FLOAT64
+from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.matrices.source import Source
 
 da = pytest.importorskip("dask.array")
@@ -58,7 +58,9 @@ def test_any_chunks_give_a_guaranteed_factorization(heights, n, p):
     assert (R.diagonal() > 0).all() and not np.tril(R, -1).any()
 
 
-@pytest.mark.parametrize("name", [k for k, x in METHODS.items() if not x.foreign and k != "givens"])
+@pytest.mark.parametrize(
+    "name", [k for k, x in METHODS.items() if not x.from_user and k != "givens"]
+)
 def test_each_method_runs_unchanged(normal, name):
     A = normal(40, 6)
     here = gserr.qr(chunked(A, (3, 20, 17)), method=name, block_size=2)
@@ -298,7 +300,7 @@ def test_chunks_that_are_not_as_declared(normal, change, message):
 
 
 def test_tasks_do_not_grow_with_the_number_of_blocks(normal, monkeypatch):
-    from gserr.arithmetic.distributed.workers import Workers
+    from gserr.distributed.workers import Workers
 
     counts, submit = [], Workers.map
 

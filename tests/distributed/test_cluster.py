@@ -94,7 +94,7 @@ def command(capsys, client, *words):
 
 def test_check_and_measure_read_files_on_the_workers(client, tmp_path, capsys, monkeypatch, normal):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gserr.matrices.chunked._CHUNK_BYTES", (3200, 3200))
+    monkeypatch.setattr("gserr.distributed.files._CHUNK_BYTES", (3200, 3200))
     A = normal(300, 4)
     Q, R = np.linalg.qr(A)
     with h5py.File("A.h5", "w") as file:

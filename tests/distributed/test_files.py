@@ -6,7 +6,7 @@ import pytest
 
 import gserr
 from gserr.cli import run_command
-from gserr.matrices.chunked import open_chunked
+from gserr.distributed.files import open_chunked
 from gserr.matrices.readers import ReadOptions
 
 zarr = pytest.importorskip("zarr")

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from gserr.algorithms.parts import Step
+from gserr.algorithms.step import Step
 from gserr.arithmetic import Matrix
 from gserr.errors import BreakdownError, InputError
 from gserr.names import counting_number

@@ -5,12 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from gserr.algorithms import compact_mgs, local_qr, passes
-from gserr.algorithms.look_ahead import look_ahead
+from gserr.algorithms import local_qr
 from gserr.algorithms.paper import block_cgs2, block_cgs_step
-from gserr.algorithms.parts import LocalQR
-from gserr.algorithms.relatives import Algorithm, all_at_once, each_block, modified, then, twice
-from gserr.algorithms.safe import bcgs2_safe
+from gserr.algorithms.relatives import compact_mgs, passes
+from gserr.algorithms.relatives.composition import (
+    Algorithm,
+    all_at_once,
+    each_block,
+    modified,
+    then,
+    twice,
+)
+from gserr.algorithms.relatives.look_ahead import look_ahead
+from gserr.algorithms.relatives.safe import bcgs2_safe
+from gserr.algorithms.step import LocalQR
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,7 @@ class Method:
     kernel: LocalQR | None = None  # the same as a local QR, where that has a direct form
     stable: bool = False  # meets (1.4) and (1.5) on every block
     guarded: bool = False  # tests each block, so as to meet them
-    foreign: bool = False  # a user's function
+    from_user: bool = False  # a function given to `register_method` or passed as the method
 
 
 _ANY, _NONE = "u", "no bound"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import svdvals
 
 from gserr.algorithms.blocks import require_finite, require_pivots
-from gserr.algorithms.parts import LocalQR
+from gserr.algorithms.step import LocalQR
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.kernels import unit_columns
 from gserr.arithmetic.scalars import to_double

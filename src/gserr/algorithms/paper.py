@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from gserr.algorithms.blocks import columns_of, in_block, store
 from gserr.algorithms.local_qr import factor, householder
-from gserr.algorithms.parts import NOBODY, LocalQR, LocalQRs, Observer, Step
+from gserr.algorithms.step import NOBODY, LocalQR, LocalQRs, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
 
 

@@ -18,8 +18,8 @@ from gserr.algorithms.blocks import (
     require_pivots,
 )
 from gserr.algorithms.catalogue import Method
-from gserr.algorithms.parts import NOBODY, Observer
 from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
+from gserr.algorithms.step import NOBODY, Observer
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
 from gserr.errors import BreakdownError, InputError
@@ -69,8 +69,8 @@ class Plan:
 
     def start(self, *, keep_inputs: bool = False) -> Arithmetic:
         """The arithmetic for one run. An observer that looks at B or Y needs `keep_inputs`."""
-        foreign = any(method.foreign for method in (self.method, *self.roles.methods))
-        return self.fl.for_run(overwrite=not (keep_inputs or foreign), gram=self.gram)
+        from_user = any(method.from_user for method in (self.method, *self.roles.methods))
+        return self.fl.for_run(overwrite=not (keep_inputs or from_user), gram=self.gram)
 
     def syncs(self, fl: Arithmetic) -> int | None:
         """Those of a finished run, unless its method went round the arithmetic."""

@@ -14,8 +14,8 @@ import numpy as np
 from gserr import arithmetic
 from gserr.algorithms import paper
 from gserr.algorithms.blocks import checked_blocks, require_finite, require_room, require_tall
-from gserr.algorithms.parts import Step
 from gserr.algorithms.registry import LocalQRLike, find_local_qr
+from gserr.algorithms.step import Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.entries import as_matrix
 from gserr.arithmetic.registry import suited_to

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gserr.algorithms.catalogue import BUILT_IN, Method
-from gserr.algorithms.foreign import Foreign
 from gserr.algorithms.local_qr import householder
-from gserr.algorithms.parts import NOBODY, LocalQR, LocalQRs
+from gserr.algorithms.step import NOBODY, LocalQR, LocalQRs
+from gserr.algorithms.user_function import UserFunction
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.errors import BreakdownError, InputError, unknown_name
 from gserr.names import split_name
@@ -39,17 +39,17 @@ def register_method(name: str, function: Callable[..., Any], summary: str = "") 
 
 
 def _from_function(function: Callable[..., Any], name: str, summary: str = "") -> Method:
-    foreign = Foreign(function, name)
-    whole = not foreign.takes & {"blocks", "local_qr"}
+    own = UserFunction(function, name)
+    whole = not own.takes & {"blocks", "local_qr"}
     return Method(
         name,
         summary or "a user's function",
-        foreign.as_method,
-        syncs="counted" if "fl" in foreign.takes else "unknown",
+        own.as_method,
+        syncs="counted" if "fl" in own.takes else "unknown",
         loss="unknown",
         works_by="whole" if whole else "blocks",
-        kernel=foreign.as_local_qr if whole else None,
-        foreign=True,
+        kernel=own.as_local_qr if whole else None,
+        from_user=True,
     )
 
 

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gserr.algorithms.parts import Observer, Step
 from gserr.algorithms.plan import Plan
+from gserr.algorithms.step import Observer, Step
 from gserr.analysis.theory import Theory
 from gserr.arithmetic import Matrix
-from gserr.arithmetic.blas import FLOAT64
+from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.arithmetic.protocol import ZERO_EXPONENT
 from gserr.arithmetic.scalars import to_double
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
-from gserr.norms.meter import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, Meter
-from gserr.norms.scaled import Scaled, norm
-from gserr.norms.triangular import inverse_norm, largest_eigenvalue
+from gserr.measurement.meter import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, Meter
+from gserr.measurement.scaled import Scaled, norm
+from gserr.measurement.triangular import inverse_norm, largest_eigenvalue
 from gserr.results import Lemma, Repair
 
 LOCAL_QR = ("2.8", "2.9")
@@ -40,7 +40,7 @@ class Audit(Observer):
     def __init__(self, theory: Theory, plan: Plan) -> None:
         self.theory, self.fl, self.meter = theory, plan.fl, Meter(plan.fl)
         # Failing (1.4) is no news of a method that is known to be unstable.
-        self.claims_stability = [m.stable or m.guarded or m.foreign for m in plan.roles.methods]
+        self.claims_stability = [m.stable or m.guarded or m.from_user for m in plan.roles.methods]
         self.rows: list[Lemma] = []
         self.basis_losses: dict[int, Magnitude] = {1: magnitude(0)}  # ||I - U'U|| at step k
         n = sum(theory.blocks)

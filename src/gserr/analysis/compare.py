@@ -10,13 +10,13 @@ from typing import Any
 
 from gserr.algorithms.plan import Options
 from gserr.algorithms.registry import LocalQRLike, MethodLike
-from gserr.analysis.conditioning import Conditioning
 from gserr.analysis.factorize import make_plan
 from gserr.analysis.measure import errors_of
 from gserr.arithmetic import Arithmetic
 from gserr.errors import BreakdownError, InputError
 from gserr.magnitude import plain
 from gserr.matrices.source import Source
+from gserr.measurement.condition import Conditioning
 from gserr.results import Comparison, Kappa, Trial
 
 BASELINES = ("cgs", "mgs", "cgs2", "bcgs", "bmgs", "bcgs2", "cholesky", "householder")

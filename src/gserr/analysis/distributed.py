@@ -12,10 +12,10 @@ from gserr.algorithms.catalogue import Method
 from gserr.algorithms.plan import Plan
 from gserr.algorithms.registry import Roles, find_method
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.arithmetic.blas import Blas
+from gserr.arithmetic.hardware.blas import Blas
 from gserr.errors import InputError
 from gserr.matrices.source import Source
-from gserr.norms.scaled import is_double
+from gserr.measurement.scaled import is_double
 
 
 def on_chunks(plan: Plan) -> Plan:
@@ -30,7 +30,7 @@ def on_chunks(plan: Plan) -> Plan:
 
 
 def _on_chunks(method: Method) -> Method:
-    if method.foreign or method.name == "givens":
+    if method.from_user or method.name == "givens":
         raise InputError(
             f"{method.name} needs all rows in one process, so it does not run on Dask. "
             "Use tsqr, or work in memory."
@@ -44,9 +44,9 @@ def sharing_rows(*tall: Source) -> Sequence[Source]:
     """If any of these matrices of equal height is on Dask, all are, and in the same chunks."""
     if not any(source.distributed for source in tall):
         return tall
-    from gserr.matrices import chunked_source
+    from gserr.distributed import source as chunked
 
-    return chunked_source.sharing_rows(*tall)
+    return chunked.sharing_rows(*tall)
 
 
 def factors_on_chunks(

@@ -12,9 +12,9 @@ from gserr.analysis.theory import Theory
 from gserr.analysis.watch import LocalError
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.magnitude import Magnitude, magnitude, short
-from gserr.norms.meter import Meter
-from gserr.norms.scaled import norm
-from gserr.norms.triangular import inverse_norm
+from gserr.measurement.meter import Meter
+from gserr.measurement.scaled import norm
+from gserr.measurement.triangular import inverse_norm
 
 
 def clearly_settled(k: int, R2_inverse_norm: Magnitude) -> bool:

@@ -11,9 +11,9 @@ import numpy as np
 
 from gserr.algorithms.blocks import require_finite, require_pivots, require_room, require_tall
 from gserr.algorithms.paper import block_cgs2_step
-from gserr.algorithms.parts import Step
 from gserr.algorithms.plan import Options, Plan, range_shifts
 from gserr.algorithms.registry import LocalQRLike, MethodLike
+from gserr.algorithms.step import Step
 from gserr.analysis.distributed import on_chunks, sharing_rows
 from gserr.analysis.doubts import Block, Doubts
 from gserr.analysis.theory import Theory

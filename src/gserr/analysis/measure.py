@@ -15,8 +15,8 @@ from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.errors import InputError
 from gserr.magnitude import Magnitude, plain, ratio
 from gserr.matrices.source import Source
-from gserr.norms.meter import Meter
-from gserr.norms.scaled import ALL, Gram, Scaled, is_double
+from gserr.measurement.meter import Meter
+from gserr.measurement.scaled import ALL, Gram, Scaled, is_double
 from gserr.results import Errors
 
 _CLOSE = 40  # bits

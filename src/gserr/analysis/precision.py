@@ -8,8 +8,6 @@ from contextlib import suppress
 from functools import cached_property
 
 from gserr import arithmetic
-from gserr.analysis.conditioning import Conditioning
-from gserr.analysis.exact_rank import exactly_dependent
 from gserr.analysis.run import Run
 from gserr.analysis.theory import Theory
 from gserr.arithmetic.multiprecision import estimated_seconds
@@ -17,6 +15,8 @@ from gserr.arithmetic.registry import MAX_PRECISION
 from gserr.errors import BreakdownError
 from gserr.magnitude import Magnitude, log2, ratio
 from gserr.matrices import gallery
+from gserr.measurement.condition import Conditioning
+from gserr.measurement.exact_rank import exactly_dependent
 
 
 def mpmath_name(bits: int) -> str:

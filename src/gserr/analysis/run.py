@@ -9,7 +9,6 @@ import numpy as np
 
 from gserr.algorithms.plan import Plan, range_shifts
 from gserr.analysis.audit import Audit
-from gserr.analysis.conditioning import Conditioning
 from gserr.analysis.doubts import underflow_matters
 from gserr.analysis.measure import Measured
 from gserr.analysis.theory import Theory
@@ -19,9 +18,10 @@ from gserr.arithmetic.scalars import is_complex
 from gserr.errors import BreakdownError
 from gserr.magnitude import Magnitude, plain, ratio
 from gserr.matrices.source import Source
-from gserr.norms.meter import Meter
-from gserr.norms.scaled import Gram
-from gserr.norms.triangular import inverse_norm
+from gserr.measurement.condition import Conditioning
+from gserr.measurement.meter import Meter
+from gserr.measurement.scaled import Gram
+from gserr.measurement.triangular import inverse_norm
 from gserr.results import Bounded, Inequality, Leading, Lemma, StepReport
 
 MOST_SAMPLES = 128  # steps at which the quantities of a leading part are evaluated

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gserr.algorithms.parts import Observer, Step
 from gserr.algorithms.plan import Plan
+from gserr.algorithms.step import Observer, Step
 from gserr.arithmetic import Matrix
 from gserr.magnitude import Magnitude, ratio
-from gserr.norms.meter import Meter
+from gserr.measurement.meter import Meter
 from gserr.results import Repair
 
 Progress = Callable[[int, int], None]  # columns done, and columns in all

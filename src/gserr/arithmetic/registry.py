@@ -10,11 +10,11 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from gserr.arithmetic import formats, scalars
-from gserr.arithmetic.blas import Blas
+from gserr.arithmetic import scalars
+from gserr.arithmetic.hardware.blas import Blas
 from gserr.arithmetic.multiprecision import Multiprecision, PlainMpmath
 from gserr.arithmetic.protocol import Arithmetic, Matrix
-from gserr.arithmetic.simulated import Simulated
+from gserr.arithmetic.simulated import Simulated, formats
 from gserr.errors import InputError, unknown_name
 from gserr.names import Parser, flag, one_of, parse_settings, split_name, whole
 

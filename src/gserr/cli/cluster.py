@@ -22,8 +22,8 @@ from typer import Option
 from gserr import __version__
 from gserr.cli import options
 from gserr.cli.output import note
+from gserr.distributed import files as chunked
 from gserr.errors import InputError
-from gserr.matrices import chunked
 from gserr.matrices.readers import ReadOptions
 from gserr.matrices.source import Source
 
@@ -67,7 +67,7 @@ class Cluster:
         """A `small` matrix is read by this process, and so may be in any format."""
         if self.client is None or (small and not chunked.is_zarr(name)):
             return options.open_source(name, reading, transpose)
-        from gserr.matrices.chunked_source import ChunkedSource
+        from gserr.distributed.source import ChunkedSource
 
         workers = self.client.scheduler_info()["workers"].values()
         memory = min(filter(None, (worker["memory_limit"] for worker in workers)), default=None)
@@ -177,7 +177,7 @@ def dask_setup(_: Any) -> None:
     """Dask calls this in each new worker, before the worker gets any task."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the command's, which stops the workers
     # One that was still importing would be left with fewer chunks for the whole run.
-    import_module("gserr.matrices.chunked_source")
+    import_module("gserr.distributed.source")
 
 
 def _terminated(number: int, _: object) -> None:

@@ -17,7 +17,7 @@ _FAMILIES = {
 
 
 def _experiments() -> listings.Listing:
-    from gserr.experiments.shipped import SHIPPED
+    from gserr.experiments.spec.shipped import SHIPPED
 
     return [{"name": name, "title": title} for name, title in SHIPPED.items()]
 

@@ -9,7 +9,7 @@ import typer
 from gserr import experiments
 from gserr.cli.output import Json, note, progress
 from gserr.cli.run import Full, Jobs, Out, conclude
-from gserr.experiments.storage import JOURNAL
+from gserr.experiments.runs.storage import JOURNAL
 
 
 def command(

@@ -11,9 +11,9 @@ from gserr import experiments
 from gserr.cli import cluster
 from gserr.cli.output import Json, note, progress, show, show_json
 from gserr.errors import InputError
-from gserr.experiments.page import PAGE
-from gserr.experiments.storage import JOURNAL
-from gserr.experiments.tables import summary
+from gserr.experiments.output.page import PAGE
+from gserr.experiments.output.tables import summary
+from gserr.experiments.runs.storage import JOURNAL
 from gserr.results import SCHEMA_VERSION
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for rows, figures and page.")]

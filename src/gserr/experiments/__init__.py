@@ -5,15 +5,15 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gserr.experiments.shipped import SHIPPED
+from gserr.experiments.spec.shipped import SHIPPED
 
 if TYPE_CHECKING:
-    from gserr.experiments.results import Results, load
+    from gserr.experiments.output.results import Results, load
     from gserr.experiments.tasks import redraw, reproduce, run
 
 __all__ = ["SHIPPED", "Results", "load", "redraw", "reproduce", "run"]
 
-_MODULES = dict.fromkeys(("Results", "load"), "results") | dict.fromkeys(
+_MODULES = dict.fromkeys(("Results", "load"), "output.results") | dict.fromkeys(
     ("redraw", "reproduce", "run"), "tasks"
 )
 

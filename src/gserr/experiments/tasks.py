@@ -9,13 +9,13 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TypeAlias
 
-from gserr.experiments import storage
-from gserr.experiments.page import claim_page
-from gserr.experiments.publishing import publish
-from gserr.experiments.results import Results, load
-from gserr.experiments.runner import Job, Progress, SpecLike, execute
-from gserr.experiments.shipped import SHIPPED, shipped_path
-from gserr.experiments.workers import pool
+from gserr.experiments.output.folder import publish
+from gserr.experiments.output.page import claim_page
+from gserr.experiments.output.results import Results, load
+from gserr.experiments.runs import storage
+from gserr.experiments.runs.runner import Job, Progress, SpecLike, execute
+from gserr.experiments.runs.workers import pool
+from gserr.experiments.spec.shipped import SHIPPED, shipped_path
 
 Folder: TypeAlias = str | os.PathLike[str]
 
@@ -95,7 +95,7 @@ def _complete(
 
     with nullcontext(executor) if executor else pool(jobs, cases) as workers:
         execute(planned, workers, counting_from(0))
-        finished = [job.results() for job in planned]
+        finished = [Results(job.spec, *job.finish()) for job in planned]
         if top is not None:
             stored = {job.folder or top: x for job, x in zip(planned, finished, strict=True)}
             publish(stored, top, workers, counting_from(cases))

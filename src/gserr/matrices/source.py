@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,7 +17,7 @@ from gserr.arithmetic.entries import as_matrix, is_dask_array
 from gserr.arithmetic.registry import suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
 from gserr.matrices import gallery
-from gserr.matrices.readers import MAX_ENTRIES, ReadOptions, Table, read
+from gserr.matrices.readers import ReadOptions, Table, read
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Source:
     @classmethod
     def of(cls, origin: Any, what: str = "A") -> Source:
         if is_dask_array(origin):
-            from gserr.matrices.chunked_source import ChunkedSource
+            from gserr.distributed.source import ChunkedSource
 
             return ChunkedSource(origin, what=what)
         return origin if isinstance(origin, Source) else cls(origin, what=what)
@@ -115,32 +114,3 @@ class Source:
     def warn_of_notes(self, fl: Arithmetic | None = None) -> None:
         for note in self.table(fl).notes:
             warnings.warn(f"{self.label}: {note}", InputWarning, stacklevel=3)
-
-
-def load(
-    source: str | os.PathLike[str] | bytes,
-    *,
-    variable: str | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    arithmetic: str | Arithmetic | None = None,
-    transpose: bool = False,
-    decimal: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    index: bool | None = None,
-    triangle: str | None = None,
-    max_entries: int = MAX_ENTRIES,
-) -> Matrix:
-    """The matrix in a file, or a gallery matrix such as "hilbert:m=100,n=12", as an array.
-
-    With `arithmetic`, digits go from the file straight to that precision. The other options settle
-    what a file leaves open, and `InputWarning` tells what was skipped.
-    """
-    options = ReadOptions(
-        variable, columns, decimal, delimiter, encoding, header, index, triangle, max_entries
-    )
-    opened = Source(source, options, transpose, "the input")
-    fl = None if arithmetic is None else arithmetics.get(arithmetic)
-    opened.warn_of_notes(fl)
-    return fl.export(opened.matrix(fl)) if fl else opened.table().values

@@ -13,7 +13,7 @@ import scipy.sparse
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from gserr.matrices.readers import isolation
+from gserr.matrices.readers.binary import isolation
 
 
 @pytest.fixture(scope="session")
@@ -27,7 +27,7 @@ def in_process(monkeypatch):
     """Spare the start of a process for each file, where the file is known to be harmless."""
 
     def run(module, path, request):
-        reader = importlib.import_module(f"gserr.matrices.readers.{module}")
+        reader = importlib.import_module(f"gserr.matrices.readers.binary.{module}")
         with request.reading(module):
             return reader.read_file(path, request)
 

@@ -14,18 +14,11 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from gserr.matrices.readers import (
-    archives,
-    decoding,
-    harwell_boeing,
-    isolation,
-    matrix_market,
-    numpy_files,
-    octave,
-    pasted,
-)
-from gserr.matrices.readers.delimited import read_delimited, read_sheet
+from gserr.matrices.readers import archives
+from gserr.matrices.readers.binary import isolation, numpy_files
 from gserr.matrices.readers.request import ReadOptions, Request, Table
+from gserr.matrices.readers.text import charset, harwell_boeing, matrix_market, octave, pasted
+from gserr.matrices.readers.text.delimited import read_delimited, read_sheet
 
 HEAD_BYTES = 2**16
 _MAX_NESTING = 3
@@ -110,11 +103,11 @@ def _read(
         if re.match(magic, head):
             raise request.error(f"this is {what}.")
 
-    start = decoding.preview(head, request)
+    start = charset.preview(head, request)
     matrix_market.check_size(start[:-1], request)
     if depth:
         archives.check_expansion(stream, size, request)
-    lines = decoding.read_lines(stream, head, request)
+    lines = charset.read_lines(stream, head, request)
     if matrix_market.find_banner(start):
         return matrix_market.read_matrix_market(lines, request)
     if harwell_boeing.matches(start):

@@ -1,0 +1,1 @@
+"""BCGS2's relatives, composed from passes."""

@@ -1,0 +1,80 @@
+"""The kinds of pass that BCGS2's relatives are made of. Each writes B as U S + Q R."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gserr.algorithms.blocks import columns_of
+from gserr.algorithms.local_qr import factor
+from gserr.algorithms.step import LocalQR, Step
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.errors import BreakdownError
+
+Pass = Callable[[Matrix, Matrix, LocalQR, Arithmetic], Step]
+
+
+def pythagorean(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+    """PIP: R'R = B'B - S'S by Pythagoras, from one fused inner product."""
+    S, G = fl.gram_inners((U, B), (B, B))
+    return finish_pythagorean(U, B, S, G, fl)
+
+
+def finish_pythagorean(U: Matrix, B: Matrix, S: Matrix, G: Matrix, fl: Arithmetic) -> Step:
+    """The part of a Pythagorean pass that needs no sync, given S = U'B and G = B'B."""
+    gram = fl.gram
+    R = fl.from_gram(gram.cholesky(gram.subtract(G, gram.adjoint_product(S, S))))
+    S = fl.from_gram(S)
+    return Step(fl.right_solve(fl.subtract_product(B, U, S), R), R, S)
+
+
+def pythagorean_by_qr(U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic) -> Step:
+    """PIO: as PIP, with B'B and S'S formed from the R factors of B and S."""
+    gram, p = fl.gram, B.shape[1]
+    S = fl.inner(U, B)
+    R_B = gram.round(factor(fl.copy(B), local_qr, fl)[1])
+    # S is small, may be wide and may be singular: Householder takes all of that, with no sync.
+    R_S = gram.round(fl.householder(np.vstack([S, fl.zeros(max(p - len(S), 0), p, S)]))[1])
+    G = gram.subtract(gram.adjoint_product(R_B, R_B), gram.adjoint_product(R_S, R_S))
+    R = fl.from_gram(gram.cholesky(G))
+    return Step(fl.right_solve(fl.subtract_product(B, U, S), R), R, S)
+
+
+def pythagorean_column(U: Matrix, b: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+    """CGS-P: r = sqrt(||b|| - ||s||) sqrt(||b|| + ||s||)."""
+    gram = fl.gram
+    s, square = fl.gram_inners((U, b), (b, b))
+    psi, phi = gram.sqrt(gram.real(square)), gram.normalize(np.array(s))[1]
+    if not psi[0, 0] > phi[0, 0]:
+        raise BreakdownError("the projection is as long as the column, so no pivot is left", 1)
+    r = gram.multiply(gram.sqrt(gram.subtract(psi, phi)), gram.sqrt(gram.add(psi, phi)))
+    r, s = fl.from_gram(r), fl.from_gram(s)
+    return Step(fl.right_solve(fl.subtract_product(b, U, s), r), r, s)
+
+
+def bare(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+    """Project, and do not normalize."""
+    return finish_bare(U, B, fl.inner(U, B), fl)
+
+
+def finish_bare(U: Matrix, B: Matrix, S: Matrix, fl: Arithmetic) -> Step:
+    return Step(fl.subtract_product(B, U, S), fl.identity(B.shape[1], S), S)
+
+
+def finish_plain(U: Matrix, B: Matrix, S: Matrix, local_qr: LocalQR, fl: Arithmetic) -> Step:
+    """The rest of Function 2.3, for an S found in some other way."""
+    return Step(*factor(fl.subtract_product(B, U, S), local_qr, fl), S)
+
+
+def modified(
+    U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic, *, blocks: Sequence[int]
+) -> Step:
+    """Modified Gram-Schmidt: project against each earlier block in turn."""
+    S = fl.zeros(U.shape[1], B.shape[1], B)
+    for J in columns_of(blocks):
+        if J.stop > U.shape[1]:
+            break
+        S[J] = fl.inner(U[:, J], B)
+        B = fl.subtract_product(B, U[:, J], S[J])
+    return Step(*factor(B, local_qr, fl), S)

@@ -1,0 +1,47 @@
+"""What one step gives, the local QRs that it is handed, and the observer that may watch it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.results import Repair
+
+LocalQR = Callable[[Matrix, Arithmetic], tuple[Matrix, Matrix]]
+
+
+class Step(NamedTuple):
+    """A block B written as U S + Q R."""
+
+    Q: Matrix
+    R: Matrix
+    S: Matrix
+
+
+class LocalQRs(NamedTuple):
+    """The local QR for each role."""
+
+    first_block: LocalQR
+    first_pass: LocalQR
+    second_pass: LocalQR
+
+
+class Observer:
+    """Sees a run as it happens. This one looks away.
+
+    Tall arguments are valid during the call alone, and B and Y only if the arithmetic does not
+    overwrite. The first block is reported as a pass against a basis of no columns.
+    """
+
+    def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
+        """Function 2.3 has run: Y = B - U S, and Q R is the local QR of Y."""
+
+    def on_block(self, U: Matrix, B: Matrix, step: Step) -> None:
+        """A block is finished."""
+
+    def on_repair(self, repair: Repair) -> None:
+        """A block has been repaired."""
+
+
+NOBODY = Observer()

@@ -1,0 +1,1 @@
+"""float64 and float32, on BLAS and LAPACK."""

@@ -1,0 +1,109 @@
+"""BLAS and LAPACK on slabs of rows, in place and without the interpreter's lock.
+
+SciPy's Python wrappers hold that lock, and copy any slab. These call the same routines through the
+addresses that SciPy publishes for Cython.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import LowLevelCallable
+from scipy.linalg import cython_blas, cython_lapack
+
+from gserr.arithmetic.hardware.floats import in_fortran_order
+from gserr.arithmetic.protocol import Matrix
+
+_PREFIXES = {"f": "s", "d": "d", "F": "c", "D": "z"}
+
+# With the low bytes first, a long integer serves a BLAS of either width.
+_Integer = ctypes.c_int64 if sys.byteorder == "little" else ctypes.c_int
+
+_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+
+
+@cache
+def _function(name: str, count: int) -> Any:
+    found = LowLevelCallable.from_cython(cython_lapack if "qrt" in name else cython_blas, name)
+    address = _address(found.function, found.signature.encode())
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * count)(address)
+
+
+def _call(name: str, dtype: np.dtype[Any], *arguments: Any) -> None:
+    """A matrix stands for its address and its leading dimension, and a vector for its address."""
+    pointers: list[Any] = []
+    for x in arguments:
+        if isinstance(x, np.ndarray):
+            pointers.append(x.ctypes.data)
+            if x.ndim == 2:
+                pointers.append(ctypes.byref(_Integer(_leading_dimension(x) or 0)))
+        else:
+            pointers.append(x if isinstance(x, bytes) else ctypes.byref(_Integer(x)))
+    _function(_PREFIXES[dtype.char] + name, len(pointers))(*pointers)
+
+
+def _leading_dimension(X: Matrix) -> int | None:
+    """None unless X is a slab of a matrix in Fortran order."""
+    (m, n), (down, across) = X.shape, X.strides
+    step, rest = divmod(across, X.itemsize) if n > 1 else (m, 0)
+    return step if (m == 1 or down == X.itemsize) and step >= m and not rest else None
+
+
+def _readable(X: Matrix, dtype: np.dtype[Any]) -> Matrix:
+    X = X.astype(dtype, copy=False)
+    return X if _leading_dimension(X) else in_fortran_order(X)
+
+
+def _require_writable(X: Matrix) -> None:
+    if not (X.flags.writeable and _leading_dimension(X)):
+        raise ValueError("BLAS works in place only on a slab of a matrix in Fortran order")
+
+
+def gram(X: Matrix) -> Matrix:
+    """The upper triangle of X'X."""
+    (m, n), G = X.shape, np.zeros((X.shape[1], X.shape[1]), X.dtype, order="F")
+    if X.size:
+        X, (one, zero) = _readable(X, X.dtype), np.array([[1], [0]], X.real.dtype)
+        _call("herk" if X.dtype.kind == "c" else "syrk", X.dtype, b"U", b"C", n, m, one, X, zero, G)
+    return G
+
+
+def product(X: Matrix, Y: Matrix, *, adjoint: bool = False) -> Matrix:
+    """X Y, or X'Y."""
+    m, k = X.shape[::-1] if adjoint else X.shape
+    if k != len(Y):
+        raise ValueError(f"shapes {X.shape} and {Y.shape} do not fit")
+    Z = np.zeros((m, Y.shape[1]), np.result_type(X, Y), order="F")
+    if X.size and Y.size:
+        (one, zero), form = np.array([[1], [0]], Z.dtype), b"C" if adjoint else b"N"
+        X, Y = _readable(X, Z.dtype), _readable(Y, Z.dtype)
+        _call("gemm", Z.dtype, form, b"N", m, Y.shape[1], k, one, X, Y, zero, Z)
+    return Z
+
+
+def times_triangle(X: Matrix, T: Matrix) -> Matrix:
+    """X T in the place of X, for an upper triangular T."""
+    m, n = X.shape
+    if T.shape != (n, n):
+        raise ValueError(f"shapes {X.shape} and {T.shape} do not fit")
+    _require_writable(X)
+    one = np.ones(1, X.dtype)
+    _call("trmm", X.dtype, b"R", b"U", b"N", b"N", m, n, one, _readable(T, X.dtype), X)
+    return X
+
+
+def reflect(B: Matrix) -> Matrix:
+    """Replace a tall B by its R and the V below that, and return the T of Q = I - V T V'."""
+    m, p = B.shape
+    if m < p:
+        raise ValueError(f"a {m} x {p} matrix has no thin QR factorization")
+    _require_writable(B)
+    T = np.zeros((p, p), B.dtype, order="F")
+    _call("geqrt3", B.dtype, m, p, B, T, 0)
+    return T

@@ -1,0 +1,1 @@
+"""All that knows of Dask: chunked sources, their arithmetic, and the cluster."""

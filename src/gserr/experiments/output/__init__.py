@@ -1,0 +1,1 @@
+"""The third stage of an experiment: from rows to expectations, figures, tables and a page."""

@@ -1,0 +1,59 @@
+"""The files made from stored rows: figures, LaTeX tables and the page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import NamedTuple
+
+from gserr.experiments.output.page import write_page
+from gserr.experiments.output.results import Results
+from gserr.experiments.output.tables import tables_of
+from gserr.experiments.runs.workers import as_finished
+from gserr.experiments.spec.columns import Row
+from gserr.experiments.spec.model import Plot, Spec
+from gserr.files import replacing, write_text
+
+
+class _Drawing(NamedTuple):
+    folder: Path
+    plot: Plot
+    spec: Spec
+    rows: list[Row]
+
+
+def publish(
+    stored: Mapping[Path, Results],
+    top: Path,
+    executor: Executor | None,
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    """Each experiment's files go to its own folder, and one page of them all to `top`."""
+    drawings = [
+        _Drawing(folder, plot, results.spec, results.joined[plot.data])
+        for folder, results in stored.items()
+        for plot in results.spec.plot
+    ]
+    drawings.sort(key=lambda drawing: -len(drawing.rows))  # so that no long one comes last
+    for done, (drawing, files) in enumerate(as_finished(_render, drawings, executor), 1):
+        for kind, content in files.items():
+            with replacing(drawing.folder / f"{drawing.plot.name}.{kind}") as scratch:
+                scratch.write_bytes(content)
+        if progress:
+            progress(done, len(drawings))
+    for folder, results in stored.items():
+        for name, table in tables_of(results).items():
+            write_text(folder / f"{name}.tex", table.latex())
+    write_page(stored, top)
+
+
+def _render(drawing: _Drawing) -> dict[str, bytes]:
+    """The worker may be on another machine, so it hands the files back."""
+    from gserr.experiments.output.plots import draw
+    from gserr.reports.figures import to_bytes
+
+    figure = draw(drawing.plot, drawing.spec, drawing.rows)
+    png = to_bytes(figure, "png")
+    figure.set_layout_engine("none")  # the layout stands, and takes half the time
+    return {"png": png, "pdf": to_bytes(figure, "pdf")}

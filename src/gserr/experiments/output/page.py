@@ -1,0 +1,61 @@
+"""One self-contained index.html: each figure with its caption, source and expectations."""
+
+from __future__ import annotations
+
+import base64
+import struct
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gserr.errors import InputError
+from gserr.experiments.output.results import Results
+from gserr.experiments.output.tables import tables_of
+from gserr.files import write_text
+
+PAGE = "index.html"
+
+_SIGNATURE = b'<meta name="generator" content="gserr experiments">'
+_PIXELS_A_POINT = 1.4  # figures are drawn finer than they are shown
+
+
+def claim_page(top: Path) -> None:
+    """Refuse to overwrite somebody else's page."""
+    path = top / PAGE
+    if path.is_file():
+        with path.open("rb") as file:
+            if _SIGNATURE not in file.read(1024):
+                raise InputError(f"{path} would be overwritten. Choose another folder.")
+
+
+def write_page(stored: Mapping[Path, Results], top: Path) -> None:
+    """The PNG files have to be there."""
+    loader = jinja2.PackageLoader("gserr.experiments.output", ".")
+    template = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    ).get_template("page.html")
+    experiments = [_experiment(results, folder, top) for folder, results in stored.items()]
+    outcomes = [outcome for results in stored.values() for outcome in results.outcomes]
+    manifest = next(iter(stored.values())).manifest
+    write_text(
+        top / PAGE, template.render(experiments=experiments, outcomes=outcomes, manifest=manifest)
+    )
+
+
+def _experiment(results: Results, folder: Path, top: Path) -> dict[str, Any]:
+    figures = []
+    for plot in results.spec.plot:
+        png = (folder / f"{plot.name}.png").read_bytes()
+        width, height = (round(x / _PIXELS_A_POINT) for x in struct.unpack(">II", png[16:24]))
+        figures.append(
+            {"plot": plot, "png": base64.b64encode(png).decode(), "width": width, "height": height}
+        )
+    return {
+        "spec": results.spec,
+        "results": results,
+        "figures": figures,
+        "tables": tables_of(results),
+        "home": "" if folder == top else f"{folder.name}/",
+    }

@@ -1,0 +1,143 @@
+"""The figure that a spec's [[plot]] describes, from stored rows."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from gserr.errors import InputError
+from gserr.experiments.output.series import Curves, describe
+from gserr.experiments.spec.columns import Row
+from gserr.experiments.spec.formulas import term
+from gserr.experiments.spec.model import Plot, Spec
+from gserr.experiments.spec.selection import grouped, median, select
+from gserr.reports.figures.blocks import block_panels
+from gserr.reports.figures.lines import draw_lines
+from gserr.reports.figures.maps import BREAKDOWN, Map, axes_of, draw_maps
+from gserr.reports.figures.panels import Panel, shared_range
+from gserr.reports.figures.sheet import Sheet, label
+from gserr.reports.figures.slack import draw_slack
+from gserr.reports.figures.text import number
+
+_MOST_PANELS = 36
+
+Panels = dict[str, list[Row]]  # by title
+
+
+def draw(plot: Plot, spec: Spec, rows: list[Row], axes: Any = None) -> Figure:
+    """`rows` are those of the plot's `data`."""
+    rows = select(rows, plot.where)
+    if not rows:
+        sheet = Sheet(1, axes)
+        label(
+            sheet.axes[0], title="No rows: none match the plot's `where`, or all runs broke down."
+        )
+        sheet.axes[0].set_axis_off()
+        return sheet.finish(plot.title or spec.title)
+    panels = _panels(plot, rows)
+    if len(panels) > _MOST_PANELS:
+        raise InputError(
+            f'plot "{plot.name}" would have {len(panels)} panels. '
+            f"Narrow it to {_MOST_PANELS} with `where`, and use `gserr plot --spec` to redraw."
+        )
+    if plot.kind == "lines":
+        sheet = _lines(plot, spec, panels, axes)
+    else:
+        sheet = {"map": _maps, "blocks": _blocks, "slack": _slack}[plot.kind](plot, panels, axes)
+    return sheet.finish(plot.title or spec.title, _note(plot, rows))
+
+
+def _panels(plot: Plot, rows: list[Row]) -> Panels:
+    name = plot.panels
+    if name:
+        return grouped(rows, lambda row: describe(name, term(name)(row)))
+    if plot.kind not in ("blocks", "slack"):
+        return {"": rows}
+    names = ("matrix", "method_label", "local_qr", "block_size", "arithmetic")
+    varied = [name for name in names if len({row[name] for row in rows}) > 1]
+    return grouped(rows, lambda row: ", ".join(filter(None, (describe(x, row[x]) for x in varied))))
+
+
+def _lines(plot: Plot, spec: Spec, panels: Panels, axes: Any) -> Sheet:
+    """A row of panels for each y. Several x's belong to the panels in turn."""
+    xs = [term(plot.x[i % len(plot.x)]) for i in range(len(panels))]
+    printed = [e for e in spec.expect if e.printed and e.data == plot.data]
+    curves = Curves(plot, list(zip(panels.values(), xs, strict=True)), printed)
+    drawn: list[Panel] = []
+    for y in plot.y:
+        row = [
+            curves.panel(rows, x, term(y), title)
+            for (title, rows), x in zip(panels.items(), xs, strict=True)
+        ]
+        drawn += [replace(panel, y_range=plot.range or shared_range(row)) for panel in row]
+    stacked = len(panels) > 1 and len(plot.y) > 1
+    return _sheet_of(drawn, axes, plot.across or (len(panels) if stacked else None))
+
+
+def _sheet_of(panels: Sequence[Panel], axes: Any, across: int | None) -> Sheet:
+    sheet = Sheet(len(panels), axes, across=across)
+    draw_lines(panels, sheet)
+    return sheet
+
+
+def _blocks(plot: Plot, panels: Panels, axes: Any) -> Sheet:
+    pairs = [block_panels(rows, title) for title, rows in panels.items()]
+    rows = list(zip(*pairs, strict=True))
+    drawn = [replace(panel, y_range=shared_range(row)) for row in rows for panel in row]
+    return _sheet_of(drawn, axes, max(len(pairs), 2))
+
+
+def _maps(plot: Plot, panels: Panels, axes: Any) -> Sheet:
+    x, y, value = term(plot.x[0]), term(plot.y[0]), term(plot.value)
+
+    def cell(rows: list[Row]) -> Any:
+        """Of several seeds, the median or the commonest word. One breakdown marks the cell."""
+        if any(row["breakdown"] for row in rows):
+            return BREAKDOWN
+        values = [v for v in map(value, rows) if v is not None]
+        if any(isinstance(v, str | bool) for v in values):
+            return str(Counter(values).most_common(1)[0][0])
+        return median(values) if values else None
+
+    maps = [
+        Map({at: cell(group) for at, group in grouped(rows, lambda r: (x(r), y(r))).items()}, title)
+        for title, rows in panels.items()
+    ]
+    xs, ys = axes_of(maps)
+    across = min(len(maps), plot.across or 4)
+    width = min(7.5, max(6.6 / across, 0.38 * len(xs)))
+    height = min(9.0, max(4.2 / across, 0.2 * len(ys) + 0.9))
+    sheet = Sheet(len(maps), axes, across=across, size=(width, height), margin=3.2 + (across > 1))
+    labels = plot.x_label or x.label, plot.y_label or y.label, value.label
+    draw_maps(maps, sheet, labels, plot.range)
+    return sheet
+
+
+def _slack(plot: Plot, panels: Panels, axes: Any) -> Sheet:
+    return draw_slack(panels, axes)
+
+
+def _note(plot: Plot, rows: list[Row]) -> str:
+    """What all the rows have in common."""
+
+    def shared(*names: str) -> Any:
+        values = {tuple(map(row.get, names)) for row in rows if row.get(names[0]) is not None}
+        return values.pop() if len(values) == 1 else None
+
+    parts = [f"Matrix: {x[0]}" for x in [shared("matrix_label")] if x]
+    parts += [f"{x[0]} × {x[1]}" for x in [shared("m", "n")] if x]
+    parts += [x[0] for x in [shared("method_label")] if x]
+    blocked = [row for row in rows if row["local_qr"]]
+    if len({row["block_size"] for row in blocked}) == 1:
+        parts.append(f"block size {blocked[0]['block_size']}")
+    parts += [describe("local_qr", x[0]) for x in [shared("local_qr")] if x]
+    parts += [x[0] for x in [shared("arithmetic_label")] if x]
+    parts += [f"u = {number(x[0])}" for x in [shared("u")] if x]
+    seeds = len({row["seed"] for row in rows} - {None})
+    if seeds > 1 and plot.kind != "blocks" and "seed" not in [*plot.x, *(plot.series or [])]:
+        parts.append(f"{'median and range' if plot.kind == 'lines' else 'middle'} of {seeds} seeds")
+    return ", ".join(parts)

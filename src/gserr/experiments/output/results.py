@@ -1,0 +1,99 @@
+"""The rows of a finished experiment, in memory or in its folder."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gserr.errors import InputError, unknown_name
+from gserr.experiments.output.expectations import Outcome, judge
+from gserr.experiments.runs import storage
+from gserr.experiments.spec.columns import Row
+from gserr.experiments.spec.model import Spec
+from gserr.experiments.spec.parser import check_outputs, parse_spec, read_spec
+from gserr.results import to_json
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Results:
+    """`tables` holds the rows of each CSV file, under the file's name without its suffix."""
+
+    spec: Spec = field(repr=False)
+    manifest: dict[str, Any] = field(repr=False)
+    tables: dict[str, list[Row]] = field(repr=False)
+
+    def __repr__(self) -> str:
+        held = f"{sum(x.held for x in self.outcomes)} of {len(self.outcomes)} expectations held"
+        return f"<results of {self.spec.name}: {len(self.rows)} rows, {held}>"
+
+    @property
+    def rows(self) -> list[Row]:
+        """One dictionary for each case, ready for `pandas.DataFrame`."""
+        return self.tables["rows"]
+
+    @cached_property
+    def joined(self) -> dict[str, list[Row]]:
+        """The tables, with every row completed from the row of its case."""
+        cases = {row["case"]: row for row in self.rows}
+        return {
+            name: [cases[row["case"]] | row for row in rows if row["case"] in cases]
+            for name, rows in self.tables.items()
+        }
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        """Of the expectations, each with its `claim`, whether it `held`, and the `evidence`."""
+        return judge(self.spec.expect, self.joined)
+
+    @property
+    def passed(self) -> bool:
+        return all(outcome.held for outcome in self.outcomes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """This experiment's part of what the command line prints with --json."""
+        keys = ("claim", "held", "evidence", "observed", "printed")
+        return {
+            "name": self.spec.name,
+            "title": self.spec.title,
+            "runs": len(self.rows),
+            "breakdowns": sum(row["breakdown"] for row in self.rows),
+            "passed": self.passed,
+            "expectations": [
+                {key: to_json(getattr(x, key)) for key in keys} for x in self.outcomes
+            ],
+        }
+
+    def plot(self, name: str | None = None, axes: Any = None) -> Figure:
+        """One of the spec's plots, by default the first. `axes` is an Axes, or one a panel."""
+        from gserr.experiments.output.plots import draw
+
+        plots = {str(plot.name): plot for plot in self.spec.plot}
+        if name is not None and name not in plots:
+            raise unknown_name("plot", name, plots)
+        plot = plots[name] if name else self.spec.plot[0]
+        return draw(plot, self.spec, self.joined[plot.data], axes)
+
+
+def load(folder: str | os.PathLike[str], spec: str | os.PathLike[str] | None = None) -> Results:
+    """Stored results. An edited `spec` replaces their texts, plots, tables and expectations."""
+    folder = Path(folder)
+    manifest = storage.read_manifest(folder)
+    origin = str(spec or folder / storage.MANIFEST)
+    stored = parse_spec(manifest["spec"], str(folder / storage.MANIFEST))
+    if spec is not None:
+        edited = read_spec(Path(spec)).resolved(bool(manifest.get("full")))
+        stored = edited.model_copy(update={"grid": stored.grid})
+    tables = {name: storage.read_table(folder, name) for name in manifest["tables"]}
+    if len(tables["rows"]) != manifest.get("cases"):
+        raise InputError(
+            f"{folder / 'rows.csv'} has {len(tables['rows'])} rows, but the run had "
+            f"{manifest.get('cases')}. Run the experiment again."
+        )
+    check_outputs(stored, origin, tables["rows"])
+    return Results(stored, manifest, tables)

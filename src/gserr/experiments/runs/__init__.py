@@ -1,0 +1,1 @@
+"""The second stage of an experiment: from cases to stored rows."""

@@ -1,0 +1,165 @@
+"""One case, run and measured. This is all that a worker does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, cached_property, lru_cache
+from itertools import combinations
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from gserr.algorithms.plan import Options, Plan
+from gserr.algorithms.registry import METHODS
+from gserr.analysis import trial
+from gserr.analysis.factorize import make_plan
+from gserr.analysis.measure import Measured
+from gserr.analysis.run import MOST_SAMPLES, Run
+from gserr.analysis.slack import slack_of
+from gserr.analysis.verdict import judge
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.multiprecision import Multiprecision
+from gserr.errors import BreakdownError, InputError
+from gserr.experiments.runs.storage import TextTables
+from gserr.experiments.spec.cases import Case, Input
+from gserr.experiments.spec.columns import ASSUMPTIONS, Row, to_text
+from gserr.magnitude import ratio
+from gserr.matrices import gallery
+from gserr.measurement.condition import Conditioning
+from gserr.measurement.scaled import norm
+from gserr.reports.figures.block_rows import block_rows, slack_rows
+from gserr.results import Kappa, StepReport
+
+_PAIRED_COLUMNS = 16
+_EXACT_BITS = 256
+
+
+class _Matrix:
+    """What consecutive cases share: the entries in one arithmetic, and their condition."""
+
+    def __init__(self, source: Input, arithmetic: str | None) -> None:
+        self.source = source.open()
+        self.fl = self.source.arithmetic(arithmetic)
+
+    @cached_property
+    def kappa(self) -> Kappa:
+        with suppress(BreakdownError):
+            return Conditioning.from_matrix(self.source.matrix(self.fl.for_run()), self.fl).kappa
+        return Kappa()
+
+
+_matrix = lru_cache(maxsize=1)(_Matrix)
+release_matrix = _matrix.cache_clear
+_threads = cache(ThreadpoolController)
+
+
+def measure_case(case: Case) -> TextTables:
+    """The case's rows in each table, the same whichever process computes them."""
+    METHODS.update({method.name: method for method in case.own_methods})
+    # The order of BLAS's sums, and so the last digits, depend on how many threads it has.
+    with _threads().limit(limits=1):
+        try:
+            tables = _tables(case)
+        except InputError as error:
+            raise InputError(f"{case.options.method} on {case.input.origin}: {error}") from None
+    return {
+        name: [{key: to_text(value) for key, value in row.items()} for row in rows]
+        for name, rows in tables.items()
+    }
+
+
+def _tables(case: Case) -> dict[str, list[Row]]:
+    matrix = _matrix(case.input, case.options.arithmetic)
+    fl, source = matrix.fl, matrix.source
+    row: Row = {"arithmetic": fl.name, "arithmetic_label": fl.name, "u": fl.unit_roundoff}
+    try:
+        plan = make_plan(source, case.options)
+    except gallery.RangeError as error:  # the end of a sweep, in a narrow format
+        return {"rows": [row | {"breakdown": True, "reason": f"overflow: {error}"}]}
+    result = trial(source, **vars(case.options))
+    row |= {
+        "block_size": max(plan.blocks) if result.local_qr else None,
+        "m": plan.m,
+        "n": sum(plan.blocks),
+        "kappa": matrix.kappa.plain,
+        "kappa_scaled": matrix.kappa.scaled,
+        "kappa_resolved": matrix.kappa.resolved,
+        "breakdown": result.breakdown is not None,
+        "reason": result.breakdown,
+        "loss": result.orthogonality,
+        "residual": result.residual,
+        "cholesky_residual": result.cholesky_residual,
+        "syncs": result.syncs,
+    }
+    tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
+    if {"verdict", "blocks", "slack"} & set(case.record):
+        _add_theory(tables, case, matrix, plan)
+    if {"columns", "pairs", "distance"} & set(case.record) and not result.breakdown:
+        A = source.matrix(run := plan.start())
+        Q, R = plan.run(A, run)
+        if "columns" in case.record:
+            tables["columns"] = list(_columns(A, Q, R, fl))
+        if "pairs" in case.record:
+            tables["pairs"] = list(_pairs(Q, fl))
+        if "distance" in case.record:
+            row |= _distances(A, Q, R, fl)
+    return tables
+
+
+def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan: Plan) -> None:
+    if not (plan.method.is_bcgs2 or "blocks" in case.record):
+        return
+    run = Run(matrix.source, plan, case.d1, lemmas="slack" in case.record)
+    if "blocks" in case.record:
+        tables["blocks"] = block_rows(run.leading, run.steps)
+    if not plan.method.is_bcgs2:
+        return
+    judgement, steps = judge(run), block_rows((), run.steps)
+    tables["rows"][0] |= {
+        "verdict": judgement.verdict,
+        "reason": judgement.reason,
+        "loss_bound": run.errors[0].bound,
+        "residual_bound": run.errors[1].bound,
+        "assumptions": None if run.breakdown else _assumptions(run.steps),
+        **{x: max((s[x] for s in steps), default=None) for x in ("ratio_3_3", "ratio_3_6")},
+    }
+    if run.audit and run.measured and judgement.verdict == "guaranteed":
+        tables["slack"] = slack_rows(slack_of(run.audit, run.measured))
+
+
+def _assumptions(steps: tuple[StepReport, ...]) -> str:
+    first, second, neither = ASSUMPTIONS
+    if all(step.assumption_3_3.holds for step in steps):
+        return first
+    return second if all(step.holds for step in steps) else neither
+
+
+def _columns(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Iterator[Row]:
+    measured, n = Measured.of(A, Q, R, fl), len(R)
+    sampled = set(np.linspace(1, n, min(n, MOST_SAMPLES)).round().astype(int).tolist())
+    for j in range(1, n + 1):
+        loss = measured.orthogonality(slice(j)) if j in sampled else None
+        yield {"column": j, "diagonal": norm(R[j - 1 : j, j - 1 : j]), "loss": loss}
+
+
+def _pairs(Q: Matrix, fl: Arithmetic) -> Iterator[Row]:
+    wide = Multiprecision(2 * max(fl.bits, 53) + 64)
+    Q = wide.round(Q[:, :_PAIRED_COLUMNS])
+    G = wide.export(wide.adjoint_product(Q, Q))
+    for i, j in combinations(range(len(G)), 2):
+        yield {"pair": f"q{i + 1}'q{j + 1}", "product": G[i, j].real, "overlap": abs(G[i, j])}
+
+
+def _distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
+    """From the factors of the same stored A in mpmath, which are exact for the purpose."""
+    wide = Multiprecision(max(_EXACT_BITS, 3 * fl.bits))
+    exact = Options(method="householder").plan(len(A), len(R), wide)
+    try:
+        Q_x, R_x = exact.run(wide.round(A), exact.start())
+    except BreakdownError:  # A is singular, and its factors are not unique
+        return {}
+    return {
+        "distance_q": norm(wide.subtract(wide.round(Q), Q_x)),
+        "distance_r": ratio(norm(wide.subtract(wide.round(R), R_x)), norm(R_x)),
+    }

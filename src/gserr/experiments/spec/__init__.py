@@ -1,0 +1,1 @@
+"""The first stage of an experiment: from a TOML file to checked cases."""

@@ -1,0 +1,351 @@
+"""What an experiment's TOML file may say. docs/experiments.md describes every key."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+from gserr.errors import InputError, unknown_name
+from gserr.experiments.spec.columns import SWEEP, TABLES
+from gserr.experiments.spec.formulas import term
+from gserr.limits import MAX_ENTRIES
+
+FORMAT = 1
+MAX_CASES = 10**6
+
+T = TypeVar("T")
+
+
+def _scalar(value: Any) -> Any:
+    if not isinstance(value, bool | int | float | str) or str(value) in ("nan", "inf", "-inf"):
+        raise InputError(f"must be a finite number, text, true or false, not {value!r}.")
+    return value
+
+
+def _term(value: Any) -> str:
+    term(str(value))
+    return str(value)
+
+
+def _file_stem(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]{0,99}", name):
+        raise InputError(f'"{name}" names a file: use letters, digits, "_", "-" and "." only.')
+    return name
+
+
+def _block_size(value: Any) -> Any:
+    if (type(value) is int and value >= 1) or (type(value) is str and "{" in value):
+        return value
+    raise InputError(f'must be a whole number of at least 1 or a sweep\'s "{{p}}", not {value!r}.')
+
+
+Many = Annotated[
+    list[T], BeforeValidator(lambda x: list(x) if isinstance(x, list | tuple) else [x])
+]
+Some = Annotated[Many[T], Field(min_length=1)]
+Scalar = Annotated[Any, AfterValidator(_scalar)]
+TermText = Annotated[str, BeforeValidator(_term)]
+FileStem = Annotated[str, AfterValidator(_file_stem)]
+BlockSize = Annotated[Any, AfterValidator(_block_size)]
+Data = Literal["rows", "timings", "blocks", "columns", "pairs", "slack"]
+Record = Literal["verdict", "blocks", "columns", "pairs", "slack", "distance"]
+
+
+class Section(BaseModel):
+    """A TOML table, which refuses keys that it does not know."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def spelled_out(cls, short: Any) -> Any:
+        """The table that a bare value stands for."""
+        return short
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        data = data if isinstance(data, dict | cls) else cls.spelled_out(data)
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in keys:
+                raise unknown_name("key", key, keys)
+        return data
+
+
+# What to run
+
+
+class Named(Section):
+    name: str
+    label: str | None = None
+
+    @classmethod
+    def spelled_out(cls, short: Any) -> Any:
+        return {"name": short} if isinstance(short, str) else short
+
+
+class MatrixSpec(Named):
+    variable: str | None = None
+    columns: Some[Scalar] | None = None
+    transpose: bool = False
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    index: bool | None = None
+    triangle: str | None = None
+    max_entries: Annotated[int, Field(ge=1)] = MAX_ENTRIES
+
+
+class MethodSpec(Named):
+    local_qr: str | None = None
+    block_size: BlockSize | None = None
+    gram_arithmetic: str | None = None
+
+
+class Progression(Section):
+    start: float = Field(alias="from")
+    to: float
+    step: float | None = None
+    factor: Annotated[float, Field(gt=0)] | None = None
+
+    def values(self) -> list[float]:
+        # In decimal, where 0.1 three times is 0.3 and the last value is not missed.
+        x, end = Decimal(repr(self.start)), Decimal(repr(self.to))
+        step = Decimal(repr(0 if self.factor else 1 if self.step is None else self.step))
+        factor = Decimal(repr(self.factor or 1))
+        direction = x * factor + step - x
+        if self.step is not None and self.factor:
+            raise InputError("give step or factor, not both.")
+        if not direction or direction * (end - x) < 0 or (self.factor and x * end <= 0):
+            raise InputError(f"this never gets from {x} to {end}. Change the step or the factor.")
+        found: list[float] = []
+        while direction * (end - x) >= 0:
+            if len(found) == MAX_CASES:
+                raise InputError(f"more than {MAX_CASES} values. Take larger steps.")
+            found.append(int(x) if x == int(x) and abs(x) < 10**8 else float(x))
+            x = x * factor + step
+        return found
+
+
+def _listed(values: Any) -> Any:
+    if isinstance(values, dict):
+        return Progression.model_validate(values).values()
+    return list(values) if isinstance(values, range) else values
+
+
+def _variable(name: str) -> str:
+    if name == "seed":
+        raise InputError("seeds have their own key: write seeds = [...].")
+    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+        raise InputError(f'"{name}" cannot name a variable: use letters, digits and "_".')
+    return name
+
+
+Values = Annotated[Some[Scalar], BeforeValidator(_listed)]
+
+
+class Choices(Section):
+    """The lists whose every combination is run."""
+
+    matrices: Some[MatrixSpec] = []
+    methods: Some[MethodSpec] = [MethodSpec(name="bcgs2")]
+    local_qrs: Some[str] = []
+    block_sizes: Some[BlockSize] = []
+    arithmetics: Some[Named] = []
+    seeds: Annotated[Some[Annotated[int, Field(ge=0)]], BeforeValidator(_listed)] = [0]
+    sweep: dict[Annotated[str, AfterValidator(_variable)], Values] = {}
+    d1: Annotated[float, Field(gt=0)] = 4.0
+    record: Many[Record] = ["verdict"]
+
+
+class Grid(Choices):
+    label: str | None = None
+    full: Choices | None = None
+
+
+# What to make of the rows
+
+
+class Limits(Section):
+    at_least: TermText | None = None
+    at_most: TermText | None = None
+    equals: Some[Scalar] | None = None
+    differs_from: Some[Scalar] | None = None
+
+    @classmethod
+    def spelled_out(cls, short: Any) -> Any:
+        return {"equals": short}
+
+    @property
+    def limit_terms(self) -> list[str]:
+        return [text for text in (self.at_least, self.at_most) if text is not None]
+
+
+Where = dict[TermText, Limits]
+
+
+class Expectation(Limits):
+    claim: str
+    data: Data = "rows"
+    where: Where = {}
+    value: TermText
+    of: Literal["every", "some", "median"] = "every"
+    printed: float | None = None
+    within: Annotated[float, Field(ge=1)] | None = None
+    size: Literal["default", "full"] | None = None
+
+    @classmethod
+    def spelled_out(cls, short: Any) -> Any:
+        return short
+
+    @model_validator(mode="after")
+    def _can_fail(self) -> Self:
+        if self.within and not self.printed:
+            raise InputError("within is a factor, and needs a printed value other than 0.")
+        if not (self.limit_terms or self.equals or self.differs_from or self.within):
+            raise InputError(
+                "nothing is expected. Add at_least, at_most, equals, differs_from or within."
+            )
+        return self
+
+
+class Mark(Section):
+    label: str
+    where: Where
+
+
+_EVERY_PLOT = ("name", "kind", "title", "caption", "data", "where", "panels")
+_AXES = ("x", "y", "x_label", "y_label", "range", "across")
+_PLOT_KEYS = {
+    "lines": (*_AXES, "series", "bounds", "guides", "marks", "x_scale", "y_scale"),
+    "map": (*_AXES, "value"),
+    "blocks": (),
+    "slack": (),
+}
+
+
+class Plot(Section):
+    name: FileStem | None = None
+    kind: Literal["lines", "map", "blocks", "slack"] = "lines"
+    title: str | None = None
+    caption: str = ""
+    data: Data = "rows"
+    where: Where = {}
+    x: Some[TermText] = ["kappa"]
+    y: Some[TermText] = ["loss"]
+    value: TermText = "loss"
+    series: Some[str] | None = None
+    panels: str | None = None
+    across: Annotated[int, Field(ge=1)] | None = None
+    bounds: bool = True
+    guides: Many[TermText] = []
+    marks: Many[Mark] = []
+    x_label: str | None = None
+    y_label: str | None = None
+    x_scale: Literal["log", "linear"] | None = None
+    y_scale: Literal["log", "linear"] | None = None
+    range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_data(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("kind") in ("blocks", "slack"):
+            return given | {"data": given["kind"]}
+        return given
+
+    @model_validator(mode="after")
+    def _drawable(self) -> Self:
+        if self.kind == "map" and not {"x", "y"} <= self.model_fields_set:
+            raise InputError("a map needs x and y, the columns that its cells are arranged by.")
+        if self.range and self.range[0] >= self.range[1]:
+            raise InputError("range is [least, greatest].")
+        if self.range and self.range[0] <= 0 and self.y_scale != "linear":
+            raise InputError(
+                'on a logarithmic scale, range starts above 0. Or set y_scale = "linear".'
+            )
+        keys = (*_EVERY_PLOT, *_PLOT_KEYS[self.kind])
+        for key, field in type(self).model_fields.items():
+            if key not in keys and getattr(self, key) != field.default:
+                raise InputError(
+                    f'a plot of kind "{self.kind}" has no "{key}". Its keys: {", ".join(keys)}.'
+                )
+        return self
+
+
+class Table(Section):
+    name: FileStem | None = None
+    title: str = ""
+    data: Data = "rows"
+    where: Where = {}
+    columns: Some[TermText]
+
+
+class Spec(Choices):
+    """One experiment."""
+
+    format: Literal[1] = 1
+    name: FileStem = "experiment"
+    title: str = ""
+    source: str = ""
+    part: str = ""
+    order: int = 0
+    full: Choices | None = None
+    grid: Many[Grid] = []
+    plot: Many[Plot] = []
+    table: Many[Table] = []
+    expect: Many[Expectation] = []
+
+    @property
+    def tables(self) -> list[str]:
+        """The CSV files of a resolved spec."""
+        recorded = {"rows", "timings"}.union(*(grid.record for grid in self.grid))
+        return [name for name in TABLES if name in recorded]
+
+    def resolved(self, full: bool) -> Spec:
+        """The same experiment at one size, with every grid complete and every output named."""
+        grids = []
+        for grid in self.grid or [Grid()]:
+            layers = [self, self.full, grid, grid.full] if full else [self, grid]
+            values: dict[str, Any] = {}
+            for layer in filter(None, layers):
+                given = layer.model_fields_set & set(Choices.model_fields)
+                sweep = values.get("sweep", {}) | layer.sweep
+                values |= {key: getattr(layer, key) for key in given} | {"sweep": sweep}
+            grids.append(Grid(label=grid.label, **values))
+        x = [f"{SWEEP}{name}" for name in grids[0].sweep][:1] or ["matrix_label"]
+        sizes = (None, "full" if full else "default")
+        plots = self.plot or [Plot(x=x, y=["loss", "residual"])]
+        return Spec(
+            **{key: getattr(self, key) for key in ("name", "source", "part", "order")},
+            title=self.title or self.name,
+            grid=grids,
+            plot=self._named(plots),
+            table=self._named(self.table),
+            expect=[e.model_copy(update={"size": None}) for e in self.expect if e.size in sizes],
+        )
+
+    def _named(self, outputs: list[Any]) -> list[Any]:
+        names = [self.name, *(f"{self.name}_{i}" for i in range(2, len(outputs) + 1))]
+        return [
+            x.model_copy(update={"name": x.name or n}) for x, n in zip(outputs, names, strict=False)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """A resolved spec as plain data, with the defaults written in."""
+        data = self.model_dump(exclude=set(Choices.model_fields), exclude_none=True)
+        data["grid"] = [
+            {key: value for key, value in grid.items() if value != [] or key == "record"}
+            for grid in data["grid"]
+        ]
+        return data

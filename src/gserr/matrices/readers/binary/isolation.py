@@ -1,0 +1,130 @@
+"""Run a compiled reader in a process of its own.
+
+On a damaged file, HDF5, SciPy's MAT reader and calamine can crash, loop for ever or ask for all
+the memory there is. Only a separate process turns that into an error message.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import faulthandler
+import importlib
+import io
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from gserr.errors import InputError
+from gserr.matrices.readers.request import ReadOptions, Request, Table
+
+SECONDS = 10.0  # for a small file; larger files and matrices get more
+_KINDS = {"hdf5": "HDF5 or MAT file", "matlab": "MAT file", "spreadsheets": "workbook"}
+
+
+def run(module: str, path: Path, request: Request) -> Table:
+    """What `read_file` of this module of the package returns for the file."""
+    job = {
+        "module": module,
+        "path": str(path.resolve()),
+        "label": request.label,
+        "options": asdict(request.options) | {"max_entries": int(request.options.max_entries)},
+        "seconds": SECONDS,
+    }
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[4])]),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    command = [sys.executable, "-P", "-c", f"import {__name__} as reader; reader.serve()"]
+    pipe = subprocess.PIPE
+    with (
+        tempfile.TemporaryFile() as log,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, env=environment) as child,
+    ):
+        assert child.stdin is not None and child.stdout is not None
+        try:
+            with contextlib.suppress(BrokenPipeError), child.stdin:
+                child.stdin.write(json.dumps(job, default=str).encode())
+            table = _receive(cast(io.BufferedReader, child.stdout), request)
+        finally:
+            child.kill()
+        if table is not None:
+            return table
+        log.seek(0)
+        complaint = log.read().decode(errors="replace").strip()
+    if complaint.startswith("Traceback"):  # `serve` answers every error that the file causes
+        raise request.error(f"the reader could not start: {complaint.splitlines()[-1]}")
+    cause = "did not finish" if "Timeout" in complaint else "crashed or ran out of memory"
+    raise request.damaged(_KINDS[module], f"its reader {cause}")
+
+
+def _receive(stream: io.BufferedReader, request: Request) -> Table | None:
+    line = next((line for line in stream if line.startswith(b'{"gserr"')), b"")
+    if not line.endswith(b"\n"):
+        return None
+    answer = json.loads(line)["gserr"]
+    if "error" in answer:
+        raise InputError(answer["error"])
+    values = np.empty(answer["shape"], answer["dtype"])
+    if stream.readinto(values.reshape(-1).view(np.uint8).data) != values.nbytes:
+        return None
+    for note in answer["notes"]:
+        request.note(note)
+    names = answer["names"] and tuple(answer["names"])
+    return Table(values.T if answer["transposed"] else values, names, tuple(request.notes))
+
+
+class _Watched(Request):
+    """A request that has time and memory in proportion to the file and to the matrix in it."""
+
+    seconds = SECONDS
+    size = 0
+    entries = 0
+
+    def reserve(self, entries: int) -> None:
+        self.entries = entries = max(entries, self.entries)
+        faulthandler.dump_traceback_later(self.seconds + self.size / 2e5 + entries / 1e6, exit=True)
+        if sys.platform != "win32":
+            import resource
+
+            wanted = 2**30 + 200 * self.size + 40 * entries
+            hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+            soft = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+                resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+
+
+def serve() -> None:
+    """The child's side: a job comes in as JSON; one line of JSON and the raw array go out."""
+    job = json.loads(sys.stdin.buffer.read())
+    reader = importlib.import_module(f"{__package__}.{job['module']}")
+    path = Path(job["path"])
+    request = _Watched(job["label"], ReadOptions(**job["options"]))
+    request.seconds, request.size = job["seconds"], path.stat().st_size
+    request.reserve(0)
+    answer: dict[str, Any]
+    try:
+        with request.reading(_KINDS[job["module"]]):
+            table = reader.read_file(path, request)
+        transposed = table.values.flags.f_contiguous
+        values = np.ascontiguousarray(table.values.T if transposed else table.values)
+        answer = {"shape": values.shape, "dtype": values.dtype.str, "transposed": transposed}
+        answer |= {"names": table.names, "notes": table.notes}
+    except InputError as error:
+        answer = {"error": str(error)}
+    except MemoryError:
+        answer = {"error": str(request.too_large("the file is damaged, or its data passes"))}
+    faulthandler.cancel_dump_traceback_later()
+    output = sys.stdout.buffer
+    output.write(b"\n" + json.dumps({"gserr": answer}).encode() + b"\n")
+    if math.prod(answer.get("shape", [0])):
+        output.write(values.reshape(-1).view(np.uint8).data)
+    output.flush()

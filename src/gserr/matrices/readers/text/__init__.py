@@ -1,0 +1,1 @@
+"""Readers of text: tables, pasted literals and the formats of collections."""

@@ -1,0 +1,126 @@
+"""Tables that can be read in two ways.
+
+Where one way is much the likelier, it is taken and a note names the option for the other. Where
+neither is, the file is refused.
+"""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.text.dialect import Notation, is_numeric
+from gserr.matrices.readers.text.rows import Line, Row, counts_up, sampled
+
+_THOUSANDS = '--delimiter space --decimal "."'
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
+
+
+def check_commas(lines: list[Line], request: Request) -> None:
+    """Lines such as 1,5 are two columns, or one with a decimal comma or a thousands comma."""
+    if request.options.delimiter or request.options.decimal:
+        return
+    _check_thousands(sampled(lines), request)
+    rows, titles = [], []
+    for number, line in sampled(lines):
+        tail = line.strip().rstrip(";").split()[-1]
+        if "," not in line:
+            titles += [] if is_numeric(tail) else [line]
+        elif line.count(",") == 1 and is_numeric(tail) and "," in tail:
+            rows.append((number, line.strip(), tail))
+        else:
+            return
+    if not rows:
+        return
+    number, line, _ = rows[0]
+    tails = [tail for *_, tail in rows]
+    thousands = all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", tail) for tail in tails)
+    padded = any(re.search(r",0\d|^-0,\d+$", tail) for tail in tails)  # no integer is 05 or -0
+    integers = not any("." in tail for tail in tails)
+    headed = integers and titles and len(titles[-1].split()) == len(line.split())
+    if thousands or padded or headed:
+        raise request.error(
+            f'{quoted(line)} can be two numbers or one. Choose with --delimiter "," (two), '
+            f'--decimal "," (a decimal comma) or {_THOUSANDS} (thousands).',
+            number,
+        )
+    if integers:
+        request.note('Read each comma as a separator; --decimal "," reads it as a decimal mark.')
+
+
+def _check_thousands(lines: list[Line], request: Request) -> None:
+    if not all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3}){2,}(\.\d+)?", line) for _, line in lines):
+        return
+    for number, line in lines:
+        if ",0" in line:
+            raise request.error(
+                f'{quoted(line)} can be several numbers or one. Choose with --delimiter "," '
+                f"(several) or {_THOUSANDS} (one).",
+                number,
+            )
+    if any(len(line.partition(",")[0]) < 3 for _, line in lines):
+        request.note(f"Read each comma as a separator; {_THOUSANDS} reads thousands.")
+
+
+def is_size_line(lines: list[Line], delimiter: str, request: Request) -> bool:
+    """Whether the first line gives the numbers of rows and columns of the rest."""
+    if len(lines) < 3 or request.options.header is not None:
+        return False
+    first, last = (Row.of(lines[k], delimiter) for k in (0, -1))
+    rows, columns = str(len(lines) - 1), str(len(last.cells))
+    if first.cells == [rows, columns] == [rows, "2"]:
+        if len(lines) > 4:
+            request.note(f"Read line {first.number} as data; --header skips it if it is the size.")
+    elif first.room < last.room and first.cells in ([rows, columns], [rows] * (rows == columns)):
+        request.note(f"Read line {first.number} as the size of the matrix.")
+        return True
+    elif first.cells[2:] == [rows] and len(lines) > 3 and _are_positions(lines, delimiter):
+        raise request.error(
+            "this can be a table, or a Matrix Market file without its first line. Add "
+            '"%%MatrixMarket matrix coordinate real general", or choose the table with '
+            "--no-header.",
+            first.number,
+        )
+    return False
+
+
+def _are_positions(lines: list[Line], delimiter: str) -> bool:
+    """Whether the lines start with distinct positions in a matrix whose size the first gives."""
+    pairs = [" ".join(Row.of(line, delimiter).cells[:2]) for line in sampled(lines)]
+    if not all(re.fullmatch("[1-9][0-9]{0,17} [1-9][0-9]{0,17}", pair) for pair in pairs):
+        return False
+    size, *places = np.array([pair.split() for pair in pairs], np.int64)
+    return len(set(pairs[1:])) == len(places) and bool((np.array(places) <= size).all())
+
+
+def note_marks(cells: list[str], delimiter: str, notation: Notation, request: Request) -> None:
+    if request.options.decimal:
+        return
+    pointed = [cell for cell in cells if "." in cell]
+    grouping = all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for cell in pointed)
+    if notation.decimal == ",":
+        request.note("Read commas as decimal marks.")
+    elif delimiter == ";" and pointed and grouping:
+        request.note(f'Read {pointed[0]} with a decimal point; --decimal "," reads thousands.')
+    if any(re.fullmatch(r"\(.*,.*\)", cell) for cell in cells):
+        request.note("Read each (a, b) as the complex number a + bi.")
+
+
+def note_row_numbers(values: np.ndarray, leading: list[str], request: Request) -> None:
+    """A first column 1, 2, 3, ... may be the abscissae of a fit, so it takes more to drop it."""
+    m, n = values.shape
+    asked = request.options.index is not None or request.options.columns is not None
+    if asked or m < 4 or n < 2 or not counts_up(leading):
+        return
+    if (values[:, 0] == np.arange(m) + int(leading[0])).all():
+        request.note("Column 1 counts the rows and was read as data; --index leaves it out.")
+
+
+def note_total(last: Row, labels: int, request: Request) -> None:
+    for cell in filter(_TOTAL.fullmatch, last.cells[:labels]):
+        request.note(
+            f"Line {last.number} is labelled {quoted(cell)} and was read as data. "
+            "Remove it if it only sums up the others."
+        )

@@ -1,0 +1,204 @@
+"""Tables of text: CSV and its relatives, MATLAB's `save -ascii`, the sheets of a workbook."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gserr.errors import InputError
+from gserr.matrices.readers.numerals import Number, NumeralError, load_plain, parse, to_array
+from gserr.matrices.readers.request import Request, Table, listed, quoted
+from gserr.matrices.readers.text import ambiguities
+from gserr.matrices.readers.text.dialect import (
+    SPACES,
+    Notation,
+    find_delimiter,
+    find_notation,
+    is_numeric,
+    split,
+)
+from gserr.matrices.readers.text.layout import Layout, find_layout
+from gserr.matrices.readers.text.rows import Line, Row, is_label, sampled, sort_lines
+
+_BLOCK = 2**16  # cells that are tried at NumPy's speed at a time
+
+
+def read_sheet(sheet: Table, request: Request) -> Table:
+    """The matrix in what `spreadsheets.read_file` returns."""
+    assert sheet.names is not None
+    request = replace(
+        request,
+        label=f"{request.label}, sheet {sheet.names[0]}",
+        options=replace(request.options, delimiter="\t"),
+    )
+    return read_delimited(sheet.values.tobytes().decode().split("\n"), request)
+
+
+def read_delimited(text: list[str], request: Request) -> Table:
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0]):  # Excel's convention
+        delimiter = request.options.delimiter or declared[1]
+        request = replace(request, options=replace(request.options, delimiter=delimiter))
+        text = ["", *text[1:]]
+    found = sort_lines(text)
+    lines = found.content
+    if found.comments:
+        request.note(f"Skipped {_count([n for n, _ in found.comments], 'comment line')}.")
+    if found.remarks:
+        request.note(f"Skipped a comment at the end of {_count(found.remarks, 'line')}.")
+    if not lines:
+        raise request.error("the file has no rows of numbers. Save or download it again.")
+    delimiter = find_delimiter([line for _, line in sampled(lines)], request)
+    _drop_footer(lines, found.blanks, delimiter, request)
+    if ambiguities.is_size_line(lines, delimiter, request):
+        del lines[0]
+    if delimiter == ",":
+        ambiguities.check_commas(lines, request)
+    comment = max((line for line in found.comments if line[0] < lines[0][0]), default=None)
+    layout = find_layout(lines, comment, delimiter, request)
+    del lines[: layout.start]
+    if inside := [number for number in found.blanks if lines[0][0] < number < lines[-1][0]]:
+        request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")
+
+    names = layout.names and tuple(map(_clean, layout.names[layout.labels :]))
+    count = layout.width - layout.labels
+    picked = [layout.labels + j for j in request.pick_columns(count, names or None)]
+    if request.options.columns is None and layout.names and layout.words:
+        picked = [j for j in picked if j not in layout.words]
+        left_out = listed([quoted(layout.names[j]) for j in sorted(layout.words)])
+        request.note(f"Left out the columns of text: {left_out}.")
+    request.check_shape((len(lines), len(picked)))
+
+    sample = [Row.of(line, delimiter) for line in sampled(lines)]
+    cells = [(r.number, j + 1, r.cells[j]) for r in sample for j in picked if j < len(r.cells)]
+    notation = find_notation(cells, request)
+    values = _Reader(delimiter, notation, layout, picked, lines[0][0], request).values(lines)
+    ambiguities.note_marks([cell for *_, cell in cells], delimiter, notation, request)
+    ambiguities.note_total(sample[-1], layout.labels, request)
+    if not layout.labels:
+        ambiguities.note_row_numbers(values, [row.cells[0] for row in sample[:2]], request)
+    kept = tuple(names[j - layout.labels] or str(j + 1) for j in picked) if names else None
+    return Table(values, kept, tuple(request.notes))
+
+
+def _clean(name: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(name.split())))
+
+
+def _count(numbers: list[int], noun: str) -> str:
+    if len(numbers) == 1:
+        return f"{noun} {numbers[0]}"
+    return f"{len(numbers)} {noun}s (the first is line {numbers[0]})"
+
+
+def _drop_footer(lines: list[Line], blanks: list[int], delimiter: str, request: Request) -> None:
+    """Remove the prose that follows the table after a blank line."""
+    gap = max((number for number in blanks if number < lines[-1][0]), default=0)
+    footer = [Row.of(line, delimiter) for line in lines[-10:] if line[0] > gap]
+    if len(footer) == len(lines) or lines[-len(footer) - 1][0] > gap:
+        return
+    last = Row.of(lines[-len(footer) - 1], delimiter)
+    for row in footer:
+        prose = not row.mostly_data and not row.datalike[0]
+        if not prose or not any(last.numeric) or len(row.cells) == len(last.cells):
+            return
+    del lines[-len(footer) :]
+    numbers = [row.number for row in footer]
+    request.note(f"Skipped {_count(numbers, 'line')} below the data: {quoted(footer[0].text)}.")
+
+
+@dataclass
+class _Reader:
+    delimiter: str
+    notation: Notation
+    layout: Layout
+    picked: list[int]
+    first: int  # the number of the first line of data
+    request: Request
+
+    def values(self, lines: list[Line]) -> np.ndarray:
+        exact = self.request.exact
+        values = np.empty((len(lines), len(self.picked)), object if exact else float)
+        step = max(_BLOCK // self.layout.width, 1)
+        for start in range(0, len(lines), step):
+            part = lines[start : start + step]
+            block = None if exact else self._plain(part)
+            if block is None:
+                block = to_array([x for line in part for x in self._row(*line)], exact)
+            values = values.astype(np.result_type(values, block), copy=False)
+            values[start : start + step] = block.reshape(len(part), -1)
+        return to_array(values.ravel().tolist(), exact).reshape(values.shape) if exact else values
+
+    def _plain(self, part: list[Line]) -> np.ndarray | None:
+        """What `_row` would give, if the lines are simple enough for NumPy."""
+        lines, spaced = [line for _, line in part], self.delimiter == SPACES
+        if spaced and not all(map(str.isascii, lines)):
+            return None
+        room = len(split(lines[0], self.delimiter))
+        if self.notation.decimal == ",":
+            if self.delimiter == ",":
+                return None
+            lines = [line.replace(".", "\0").replace(",", ".") for line in lines]
+        unread: dict[int, set[str]] = {j: set() for j in set(range(room)) - set(self.picked)}
+        block = load_plain(lines, None if spaced else self.delimiter, unread)
+        if block is None or not block.shape[1] == room >= self.layout.width:
+            return None
+        for j, cells in unread.items():
+            if self._must_be_text(j) and any(is_numeric(cell.strip()) for cell in cells):
+                return None
+            if j >= self.layout.width and any(map(str.strip, cells)):
+                return None
+        return block[:, self.picked]
+
+    def _must_be_text(self, j: int) -> bool:
+        words = self.layout.words if self.request.options.columns is None else ()
+        return self.layout.declared <= j < self.layout.labels or j in words
+
+    def _row(self, number: int, line: str) -> list[Number]:
+        cells, width = split(line, self.delimiter), self.layout.width
+        filled = max((j for j, cell in enumerate(cells, 1) if cell), default=0)
+        needed = width if self.delimiter == SPACES else max(self.picked) + 1
+        if filled > width or len(cells) < needed:
+            doubtful = self.delimiter == "," and width < 3
+            hint = ' If commas are decimal marks, say --decimal ",".'
+            raise self.request.error(
+                f"{quoted(line.strip())} has {filled} cell{'s' * (filled != 1)}, but the table has "
+                f"{width}. Correct the row or remove it.{hint if doubtful else ''}",
+                number,
+                min(filled, width) + 1,
+            )
+        for j in (*range(self.layout.labels), *self.layout.words):
+            if self._must_be_text(j) and j < len(cells) and is_numeric(cells[j]):
+                raise self.request.error(
+                    f"{quoted(cells[j])} is a number in a column of text. Correct the column, or "
+                    "leave it out with --index or --columns.",
+                    number,
+                    j + 1,
+                )
+        numbers = []
+        for j in self.picked:
+            try:
+                numbers.append(
+                    parse(self.notation.plain(cells[j], self.request), self.request.exact)
+                )
+            except NumeralError as error:
+                raise self._bad_cell(cells[j], error, number, j) from None
+        return numbers
+
+    def _bad_cell(self, cell: str, error: NumeralError, line: int, j: int) -> InputError:
+        cause = str(error).replace(quoted(self.notation.plain(cell, self.request)), quoted(cell))
+        if "is not a number" in cause and is_numeric(cell):
+            mark = "point" if self.notation.decimal == "." else "comma"
+            cause = (
+                f"{quoted(cell)} is not a number where the decimal mark is a {mark}. "
+                "Correct the cell, or name the mark with --decimal."
+            )
+        elif not cell and self.delimiter == "\t" and not self.request.options.delimiter:
+            cause += " If tabs only align the columns, say --delimiter space."
+        elif line == self.first and self.layout.width > 1 and cell and is_label(cell):
+            ways = ["--columns picks the columns of numbers"]
+            ways += ["--index skips row labels"] if j == 0 else []
+            ways += ["--header reads a first row as names"] if not self.layout.names else []
+            cause += f" ({'; '.join(ways)}.)"
+        return self.request.error(cause, line, j + 1)

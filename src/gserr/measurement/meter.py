@@ -1,0 +1,127 @@
+"""The two differences that every error is: C - X Y for a tall X, and C - X'Y for tall X and Y.
+
+Doubles go to BLAS by splitting. Other numbers, and sums that cancel too much for that, are
+multiplied at over twice their precision.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.hardware import floats
+from gserr.arithmetic.multiprecision import Multiprecision
+from gserr.arithmetic.protocol import ZERO_EXPONENT
+from gserr.magnitude import log2, magnitude
+from gserr.measurement.scaled import Gram, Scaled
+from gserr.measurement.split_products import Difference, Pair, inner, slabs
+from gserr.measurement.threads import shared_out
+
+T = TypeVar("T")
+
+RELATIVE_ACCURACY, ABSOLUTE_ACCURACY = 1e-4, 1e-6  # of a measurement, the second in units of u
+
+_GUARD_BITS = 64
+
+
+@dataclass(frozen=True)
+class Wide:
+    """The counterpart of `Pair`: a small matrix in multiprecision."""
+
+    X: Matrix
+    fl: Arithmetic
+
+    def __add__(self, other: Wide) -> Wide:
+        return Wide(self.fl.add(self.X, other.X), self.fl)
+
+    def __sub__(self, other: Wide) -> Wide:
+        return Wide(self.fl.subtract(self.X, other.X), self.fl)
+
+    def rounded(self) -> Scaled:
+        return Scaled.of(self.X)
+
+
+def over_slabs(function: Callable[..., Any], *tall: Matrix, threaded: bool = False) -> Any:
+    """The sum of `function` over slabs of rows."""
+
+    def total(part: Sequence[slice]) -> Any:
+        return reduce(operator.add, (function(*(X[I] for X in tall)) for I in part))
+
+    rows = slabs(tall[0])
+    return reduce(operator.add, shared_out(total, rows)) if threaded else total(rows)
+
+
+class Meter:
+    """Measures matrices in the numbers of `fl`, wherever it keeps their rows."""
+
+    def __init__(self, fl: Arithmetic) -> None:
+        self.fl = fl
+        self.splits = fl.emax is not None  # the numbers are doubles
+        self.wide = Multiprecision(2 * max(fl.bits, 53) + _GUARD_BITS)
+        self._inner = inner if self.splits else partial(_wide_inner, self.wide)
+
+    def _sum(self, function: Callable[..., T], *tall: Matrix, wide: bool = False) -> T:
+        summed = partial(over_slabs, function, threaded=self.splits and not wide)
+        return self.fl.reduce_rows(summed, operator.add, *tall)
+
+    def gram(self, X: Matrix) -> Gram:
+        return self._sum(Gram.of, X)
+
+    def small(self, C: Matrix) -> Any:
+        """C, in a form that can be subtracted from an inner product."""
+        return Pair.of(C) if self.splits else Wide(self.wide.round(C), self.wide)
+
+    def inner(self, *tall: Matrix) -> Any:
+        """X'Y given X and Y, or X'X given X."""
+        return self._sum(self._inner, *tall)
+
+    def small_inner(self, R: Matrix) -> Any:
+        """R'R for a matrix in memory."""
+        return over_slabs(self._inner, R)
+
+    def in_full(self, product: Pair | Wide) -> Matrix:
+        """An inner product in the numbers of `wide`."""
+        if isinstance(product, Wide):
+            return product.X
+        total = self.wide.add(self.wide.round(product.high), self.wide.round(product.low))
+        return self.wide.scale(total, product.exponent)
+
+    def defect(self, Q: Matrix) -> Scaled:
+        """I - Q'Q."""
+        return (self.small(np.eye(Q.shape[1])) - self.inner(Q)).rounded()
+
+    def difference(self, C: Matrix, X: Matrix, Y: Matrix) -> Scaled:
+        """C - X Y for matrices in memory, whose terms are not much larger than C."""
+        if not self.splits:
+            return Scaled.of(_wide_difference(self.wide, C, X, Y))
+        subtract = Difference(floats.column_exponents(C), floats.column_exponents(X), Y)
+        return Scaled.of(subtract(C, X), subtract.exponents)
+
+    def residual(self, C: Matrix, X: Matrix, Y: Matrix) -> Gram:
+        """The Gram matrix of C - X Y, for any sizes of the terms."""
+        c, x = self.fl.exponents(C), self.fl.exponents(X)
+        size, terms = int(c.max()), int((x + Scaled.of(Y.T).exponents).max())
+        if self.splits:
+            subtract = Difference(c, x, Y)
+            E = self._sum(lambda C, X: Gram.of(subtract(C, X), subtract.exponents), C, X)
+            # Splitting errs by about 2^-75 of the terms: negligible beside u C, or else beside E?
+            if terms <= size + 4 or terms <= log2(E.norm() + magnitude(1, size - 53)) + 57:
+                return E
+        cancellation = max(terms - size, 0) if size > ZERO_EXPONENT else 0
+        wide = Multiprecision(self.wide.bits + cancellation)
+        return self._sum(lambda C, X: Gram.of(_wide_difference(wide, C, X, Y)), C, X, wide=True)
+
+
+def _wide_inner(wide: Arithmetic, *tall: Matrix) -> Wide:
+    rounded = [wide.round(X) for X in tall]
+    return Wide(wide.adjoint_product(rounded[0], rounded[-1]), wide)
+
+
+def _wide_difference(wide: Arithmetic, C: Matrix, X: Matrix, Y: Matrix) -> Matrix:
+    return wide.subtract_product(wide.round(C), wide.round(X), wide.round(Y))

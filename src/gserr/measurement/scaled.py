@@ -1,0 +1,133 @@
+"""Matrices held as doubles times powers of two, so that no size is too large or too small."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import get_lapack_funcs
+
+from gserr.arithmetic import Matrix, scalars
+from gserr.arithmetic.hardware import floats, strided
+from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.arithmetic.multiprecision import Multiprecision
+from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.magnitude import Magnitude, magnitude
+
+Doubles = NDArray[Any]  # real or complex
+
+ALL = slice(None)
+
+
+def is_double(X: Matrix) -> bool:
+    """Whether the type of X promises that doubles hold its entries."""
+    return X.dtype.kind in "fc" and np.finfo(X.dtype).bits <= 64
+
+
+def shifted(X: Doubles, exponents: Any) -> Doubles:
+    """X 2^exponents in Fortran order, where what underflows is negligible."""
+    return floats.times_power_of_two(FLOAT64.round(X), exponents)
+
+
+def spectral_radius(H: Doubles) -> float:
+    """The 2-norm of a Hermitian matrix, of which the upper triangle is read."""
+    if len(H) <= 1:
+        return float(abs(H).sum())
+    solve = get_lapack_funcs("heevd" if H.dtype.kind == "c" else "syevd", dtype=H.dtype)
+    eigenvalues, *_ = solve(H, compute_v=False, lower=False, lwork=34 * len(H))
+    return float(max(-eigenvalues[0], eigenvalues[-1]))
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """The matrix `values` 2^`exponents`, with one exponent for each column."""
+
+    values: Doubles
+    exponents: Exponents
+
+    @classmethod
+    def of(cls, X: Matrix, exponents: Any = 0) -> Scaled:
+        """The leading digits of X 2^exponents, with columns of about unit length."""
+        fl = FLOAT64 if is_double(X) else Multiprecision(53)
+        X = fl.round(X)
+        own = fl.exponents(X)
+        zero = own == ZERO_EXPONENT
+        shifts = np.where(zero, 0, -own)
+        values = shifted(X, shifts) if is_double(X) else scalars.to_double(fl.scale(X, shifts))
+        return cls(values, np.where(zero, ZERO_EXPONENT, own + exponents))
+
+    def at(self, exponents: Any) -> Doubles:
+        """The matrix in units of 2^exponents."""
+        return shifted(self.values, self.exponents - exponents)
+
+    def __add__(self, other: Scaled) -> Scaled:
+        exponents = np.maximum(self.exponents, other.exponents)
+        return Scaled.of(self.at(exponents) + other.at(exponents), exponents)
+
+    def __neg__(self) -> Scaled:
+        return Scaled(-self.values, self.exponents)
+
+    def gram(self) -> Gram:
+        return Gram(strided.gram(self.values), self.exponents)
+
+    def norm(self) -> Magnitude:
+        return self.gram().norm()
+
+    def hermitian_norm(self, J: slice = ALL) -> Magnitude:
+        """The 2-norm of the diagonal block J of a Hermitian matrix."""
+        exponents = self.exponents[J]
+        top = int(exponents.max(initial=ZERO_EXPONENT))
+        return magnitude(spectral_radius(shifted(self.values[J, J], exponents - top)), top)
+
+
+@dataclass(frozen=True)
+class Gram:
+    """X'X for a tall X, as D G D with D = 2^`exponents`. It knows the norm of any columns of X."""
+
+    G: Doubles  # the upper triangle
+    exponents: Exponents
+
+    @classmethod
+    def of(cls, X: Matrix, exponents: Any = 0) -> Gram:
+        """For X 2^exponents."""
+        if is_double(X):
+            G = strided.gram(FLOAT64.round(X))
+            squares = G.diagonal().real
+            if ((squares > 1e-100) & (squares < 1e100)).all():
+                return cls(G, np.zeros(len(G), np.int64) + exponents)
+        return Scaled.of(X, exponents).gram()
+
+    def _at(self, exponents: Any, J: slice = ALL) -> Doubles:
+        shifts = self.exponents[J] - exponents
+        if not shifts.any():
+            return self.G[J, J]
+        with np.errstate(under="ignore"):
+            factors = np.ldexp(1.0, np.maximum(shifts, -2000).astype(np.int32))
+            return self.G[J, J] * factors * factors[:, None]
+
+    def __add__(self, other: Gram) -> Gram:
+        """For one matrix stacked on the other."""
+        exponents = np.maximum(self.exponents, other.exponents)
+        return Gram(self._at(exponents) + other._at(exponents), exponents)
+
+    def norm(self, J: slice = ALL) -> Magnitude:
+        """The 2-norm of the columns J of X."""
+        top = int(self.exponents[J].max(initial=ZERO_EXPONENT))
+        return magnitude(spectral_radius(self._at(top, J)) ** 0.5, top)
+
+    @property
+    def log_norms(self) -> Doubles:
+        """The binary logarithms of the norms of the columns."""
+        with np.errstate(divide="ignore"):
+            return np.log2(self.G.diagonal().real) / 2 + self.exponents
+
+    def rough_loss(self) -> float:
+        """||I - X'X|| to within the rounding of doubles, for columns of moderate length."""
+        return spectral_radius(np.eye(len(self.G)) - self._at(0))
+
+
+def norm(X: Matrix) -> Magnitude:
+    """The 2-norm of a matrix of any numbers, held in memory."""
+    return Gram.of(X).norm()

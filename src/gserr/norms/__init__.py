@@ -1,1 +1,0 @@
-"""Norms of errors, measured free of the measurement's own rounding."""
