@@ -6,19 +6,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gserr.errors import BreakdownError, InputError, InputWarning, OrthogonalityWarning
+from gserr.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gserr import algorithms, bounds, experiments, testing
-    from gserr.algorithms.registry import register_method
-    from gserr.analysis.check import check
-    from gserr.analysis.compare import compare
-    from gserr.analysis.factorize import extend, qr
-    from gserr.analysis.measure import defect, measure
+    from gserr.api.catalogue import catalogue
+    from gserr.api.check import check
+    from gserr.api.compare import compare
+    from gserr.api.defect import defect
+    from gserr.api.extend import extend
     from gserr.api.load import load
-    from gserr.reports.listings import catalogue
+    from gserr.api.measure import measure
+    from gserr.api.qr import qr
+    from gserr.api.register_method import register_method
     from gserr.results import Comparison, Errors, Factorization, Report
-
-__version__ = "0.1.0"
 
 __all__ = [
     "BreakdownError",
@@ -46,15 +47,20 @@ __all__ = [
 
 # Each name is imported on first use, so that `gserr --help` does not wait for SciPy.
 _HOMES = {
-    "catalogue": "reports.listings",
-    "check": "analysis.check",
-    "compare": "analysis.compare",
-    "defect": "analysis.measure",
-    "extend": "analysis.factorize",
-    "load": "api.load",
-    "measure": "analysis.measure",
-    "qr": "analysis.factorize",
-    "register_method": "algorithms.registry",
+    **{
+        name: f"api.{name}"
+        for name in [
+            "catalogue",
+            "check",
+            "compare",
+            "defect",
+            "extend",
+            "load",
+            "measure",
+            "qr",
+            "register_method",
+        ]
+    },
     **dict.fromkeys(["Comparison", "Errors", "Factorization", "Report"], "results"),
 }
 

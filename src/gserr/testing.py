@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from gserr.algorithms.blocks import partition
-from gserr.analysis.measure import Measured, errors_of, stored_factors
 from gserr.analysis.theory import Theory
+from gserr.api.sources import source_of, stored_factors
 from gserr.arithmetic import Arithmetic
 from gserr.arithmetic.scalars import is_complex
 from gserr.errors import InputError
 from gserr.magnitude import Magnitude, magnitude, ratio, short
-from gserr.matrices.source import Source
+from gserr.measurement.errors import Measured
 from gserr.results import Errors
 
 __all__ = ["assert_qr"]
@@ -39,7 +39,7 @@ def assert_qr(
     which mpmath factors need unless they have 50 digits. Returns the exact errors.
     """
     __tracebackhide__ = True  # pytest then points at the caller
-    factors = Source.of(Q, "Q"), Source.of(R, "R")
+    factors = source_of(Q, "Q"), source_of(R, "R")
     try:
         for factor in factors:
             factor.table()
@@ -48,13 +48,14 @@ def assert_qr(
     if arithmetic is None and str(getattr(Q, "dtype", "")) == "bfloat16":  # not one of NumPy's
         arithmetic = "bfloat16"
     u = max(factor.arithmetic(arithmetic).unit_roundoff for factor in factors)
-    A, Q, R, fl = stored_factors(A, *factors, None)
-    theory = Theory(len(A), partition(Q.shape[1], block_size), u, is_complex(Q) or is_complex(R))
+    stored = stored_factors(A, *factors, None)
+    Q, R = stored.Q, stored.R
+    theory = Theory(len(Q), partition(Q.shape[1], block_size), u, is_complex(Q) or is_complex(R))
     loss_bound, residual_bound = theory.bounds(theory.s)
     loss_limit = _limit("orthogonality", orthogonality, loss_bound, u)
     residual_limit = _limit("residual", residual, residual_bound, u)
 
-    measured, failures = Measured.of(A, Q, R, fl), []
+    measured, failures = stored.measured, []
     if (loss := measured.orthogonality()) > loss_limit:
         failures.append(_exceeds("||I - Q'Q||", loss, loss_limit, u) + _worst_pair(measured))
     if (error := measured.residual()) > residual_limit:
@@ -66,7 +67,7 @@ def assert_qr(
         failures.append("R is not upper triangular: see row {}, column {}.".format(*below[0] + 1))
     if failures:
         raise AssertionError("\n".join(failures))
-    return errors_of(A, Q, R, fl, measured)
+    return stored.errors
 
 
 def _limit(name: str, given: float | None, bound: Magnitude, u: Magnitude) -> Magnitude:

@@ -8,13 +8,8 @@ import warnings
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gserr
-from gserr.analysis.doubts import clearly_not_vacuous, clearly_settled
-from gserr.analysis.theory import Theory
-from gserr.bounds.numeric import values
 
 ARITHMETICS = ["float64", "float32", "float16", "bfloat16", "mpmath", "mpmath:fast=false"]
 
@@ -107,23 +102,10 @@ def test_underflow_is_not_passed_over(rng):
         gserr.extend(np.eye(8, 2), 1e-320 * rng.normal(size=(8, 2)))
 
 
-@given(st.lists(st.sampled_from([1, 1, 2, 7, 300]), min_size=1, max_size=60), st.integers(0, 10**6))
-def test_the_quick_test_is_stricter_than_a_bound_below_1(blocks, extra_rows):
-    m, n = sum(blocks) + extra_rows, sum(blocks)
-    theory = Theory(m, blocks, 1, is_complex=True)
-    assert not clearly_not_vacuous(m, n, 1 / max(theory.bounds(theory.s)))
-
-
 @pytest.mark.parametrize("method", ["cholesky", "shifted_cholesky", "bcgs2_late"])
 def test_a_gram_matrix_beyond_the_range_is_a_breakdown(method):
     with pytest.raises(gserr.BreakdownError, match="overflow"):
         gserr.qr([[1e200, 1e-200], [0, 1e-200]], block_size=2, method=method)
-
-
-@pytest.mark.parametrize("k", [2, 10, 1000, 10**7])
-def test_the_quick_test_is_stricter_than_3_6(k):
-    assert clearly_settled(k, 1.0)
-    assert not clearly_settled(k, values(10, 1, 1, k).r2_limit)
 
 
 @pytest.mark.parametrize("method", ["bcgs2", "mgs", "cholesky", "householder", "bcgs_iro_1s"])

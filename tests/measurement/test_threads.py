@@ -4,7 +4,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import gserr
-from gserr.measurement.threads import shared_out
+from gserr.measurement.threads import shared_sum
 
 
 def counts():
@@ -20,16 +20,16 @@ def two_threads():
 
 
 def test_parts_come_in_order_with_blas_on_one_thread_meanwhile(two_threads):
-    results = shared_out(lambda part: (list(part), counts(), threading.current_thread()), range(5))
-    assert [result[:2] for result in results] == [([0, 1], {1}), ([2, 3, 4], {1})]
-    assert threading.current_thread() not in [result[2] for result in results]
+    parts = shared_sum(lambda part: [(list(part), counts(), threading.current_thread())], range(5))
+    assert [part[:2] for part in parts] == [([0, 1], {1}), ([2, 3, 4], {1})]
+    assert threading.current_thread() not in [part[2] for part in parts]
     assert counts() == {2}
 
 
 def test_the_count_of_threads_is_restored_after_an_error_and_after_nesting(two_threads):
     with pytest.raises(ZeroDivisionError):
-        shared_out(lambda part: 1 / 0, range(8))
-    assert shared_out(lambda part: shared_out(len, part), range(8)) == [[4], [4]]
+        shared_sum(lambda part: 1 / 0, range(8))
+    assert shared_sum(lambda part: shared_sum(len, range(6)), range(8)) == 24
     assert counts() == {2}
 
 

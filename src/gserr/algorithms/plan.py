@@ -18,10 +18,11 @@ from gserr.algorithms.blocks import (
     require_pivots,
 )
 from gserr.algorithms.catalogue import Method
+from gserr.algorithms.paper import block_cgs2_step
 from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
-from gserr.algorithms.step import NOBODY, Observer
+from gserr.algorithms.step import NOBODY, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
 from gserr.errors import BreakdownError, InputError
 
 ZERO_COLUMN = "the column is zero"
@@ -55,7 +56,18 @@ class Options:
         elif method.householder_first:
             roles = replace(roles, first_block=find_method("householder"))
         gram = None if self.gram_arithmetic is None else arithmetics.get(self.gram_arithmetic)
-        return Plan(m, blocks, method, roles, fl, gram)
+        if gram:
+            fl.require_gram(gram)
+        roles = Roles(*(_as_run_in(fl, local_qr) for local_qr in roles.methods))
+        return Plan(m, blocks, _as_run_in(fl, method), roles, fl, gram)
+
+
+def _as_run_in(fl: Arithmetic, method: Method) -> Method:
+    if method.from_user or method.name == "givens":
+        fl.require_all_rows(method.name, "Use tsqr, or work in memory")
+    if method.name in ("householder", fl.householder_name):
+        return replace(find_method("householder"), name=fl.householder_name)
+    return method
 
 
 @dataclass(frozen=True)
@@ -87,6 +99,18 @@ class Plan:
             if not self.method.is_bcgs2:  # a triangular solve can overflow and leave R finite
                 fl.reduce_rows(require_finite, lambda *_: None, Q)
         return Q, R
+
+    def extend(self, U: Matrix, B: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> Step:
+        """Function 2.4 on a plan of one block. B is left as it is."""
+        with np.errstate(all="ignore"):
+            shifts = range_shifts(B, self.blocks, fl)
+            B = fl.scale(B, -shifts) if shifts.any() else fl.copy(B)
+            step = block_cgs2_step(U, B, self.roles.functions, fl, observer)
+            observer.on_block(U, B, step)
+            R, S = fl.scale(step.R, shifts), fl.scale(step.S, shifts)
+        require_finite(np.vstack([S, R]))
+        require_pivots(R)
+        return Step(step.Q, R, S)
 
     @contextmanager
     def _placed(self) -> Iterator[None]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -20,25 +19,10 @@ LocalQRLike: TypeAlias = MethodLike | Mapping[str, MethodLike]
 
 METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN}
 
-_BUILT_IN_NAMES = {name: m.name for m in BUILT_IN for name in (m.name, *m.aliases)}
+BUILT_IN_NAMES = {name: m.name for m in BUILT_IN for name in (m.name, *m.aliases)}
 
 
-def register_method(name: str, function: Callable[..., Any], summary: str = "") -> None:
-    """Make `function(A) -> (Q, R)` a method for `qr`, `compare` and experiments.
-
-    It also receives `blocks`, `local_qr` and the arithmetic `fl`, if it has parameters of those
-    names. Without `blocks` and `local_qr`, it can serve as a local QR as well.
-    """
-    if not (isinstance(name, str) and re.fullmatch(r"[a-z][a-z0-9_]*", name)):
-        raise InputError(f"a method's name has lower-case letters, digits and _, unlike {name!r}.")
-    if name in _BUILT_IN_NAMES:
-        raise InputError(f'"{name}" is a built-in method. Choose another name.')
-    if not callable(function):
-        raise InputError(f'"{name}": a method is a function, not {type(function).__name__}.')
-    METHODS[name] = _from_function(function, name, summary)
-
-
-def _from_function(function: Callable[..., Any], name: str, summary: str = "") -> Method:
+def from_function(function: Callable[..., Any], name: str, summary: str = "") -> Method:
     own = UserFunction(function, name)
     whole = not own.takes & {"blocks", "local_qr"}
     return Method(
@@ -56,10 +40,10 @@ def _from_function(function: Callable[..., Any], name: str, summary: str = "") -
 def find_method(method: MethodLike, kind: str = "method") -> Method:
     """The entry for a name, one of BlockStab's identifiers, or a function."""
     if callable(method):
-        return _from_function(method, getattr(method, "__name__", type(method).__name__))
+        return from_function(method, getattr(method, "__name__", type(method).__name__))
     name = str(method).strip().lower()
-    if (name := _BUILT_IN_NAMES.get(name, name)) not in METHODS:
-        usable = (m for m in METHODS.values() if kind == "method" or m.works_by != "blocks")
+    if (name := BUILT_IN_NAMES.get(name, name)) not in METHODS:
+        usable = (m for m in list(METHODS.values()) if kind == "method" or m.works_by != "blocks")
         raise unknown_name(kind, method, (m.name for m in usable))
     return METHODS[name]
 

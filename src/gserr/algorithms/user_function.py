@@ -6,7 +6,6 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import mpmath
 import numpy as np
 
 from gserr.algorithms.blocks import require_finite
@@ -15,6 +14,7 @@ from gserr.algorithms.step import LocalQRs, Observer
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.kernels import unit_columns
 from gserr.errors import BreakdownError, InputError
+from gserr.process import mpmath_precision
 
 
 class UserFunction:
@@ -43,7 +43,7 @@ class UserFunction:
         asked = {key: value for key, value in {"fl": fl, **offered}.items() if key in self.takes}
         own_numbers = "fl" in asked or "local_qr" in asked or fl.emax
         try:
-            with mpmath.workprec(max(fl.bits, 53)):
+            with mpmath_precision(max(fl.bits, 53)):
                 result = self.function(fl.copy(A) if own_numbers else fl.export(A), **asked)
         except (np.linalg.LinAlgError, ZeroDivisionError) as error:
             raise BreakdownError(f"{self.name} failed: {error}") from None

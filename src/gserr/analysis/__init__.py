@@ -1,5 +1,1 @@
-"""Runs held against the theorems: assumptions, verdict, lemma audit and advice."""
-
-from gserr.analysis.compare import trial
-
-__all__ = ["trial"]
+"""From a watched run to findings, and from those to the verdict, warnings and advice."""

@@ -10,10 +10,10 @@ from typing import Any
 from gserr import arithmetic
 from gserr.algorithms.blocks import partition
 from gserr.algorithms.plan import Options
-from gserr.analysis.factorize import make_plan
+from gserr.analysis.findings import Cause, findings, verdict
+from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.precision import Need, mpmath_name
-from gserr.analysis.run import Run
-from gserr.analysis.verdict import Judgement, judge
+from gserr.analysis.run import make_plan
 from gserr.arithmetic import Matrix
 from gserr.names import listed_columns
 from gserr.results import Advice, Suggestion
@@ -28,13 +28,13 @@ class Adviser:
 
     def __init__(
         self,
-        run: Run,
+        run: MeasuredRun,
         options: Options,
-        judgement: Judgement,
+        cause: Cause,
         dependent: tuple[int, ...],
         confirm: bool,
     ) -> None:
-        self.run, self.cause, self.dependent = run, judgement.cause, dependent
+        self.run, self.cause, self.dependent = run, cause, dependent
         self.confirm = confirm
         self.options = replace(options, arithmetic=run.plan.fl)
         self.need = Need(run, _SECONDS_TO_CONFIRM if confirm else _SECONDS)
@@ -81,19 +81,22 @@ class Adviser:
             return alone
         if self._arithmetic is None:
             return replace(alone, text=f"{text}. The dependent columns may have to go too.")
-        if self.run.source.distributed and self._arithmetic.startswith("mpmath"):
+        if self.run.source.obstacle(arithmetic.get(self._arithmetic)):
             return alone
         text = f"{text}. For (3.3) to hold as well, add --arithmetic {self._arithmetic}."
         return self._tried(Suggestion(change, value, text), arithmetic=self._arithmetic, **changes)
 
-    def _outcome(self, A: Matrix = None, **changes: Any) -> Run:
+    def _outcome(self, A: Matrix = None, **changes: Any) -> MeasuredRun:
         source = self.run.source if A is None else type(self.run.source)(A)
-        return Run(source, make_plan(source, replace(self.options, **changes)), self.run.theory.d1)
+        return MeasuredRun(
+            source, make_plan(source, replace(self.options, **changes)), self.run.theory.d1
+        )
 
     def _tried(self, suggestion: Suggestion, A: Matrix = None, **changes: Any) -> Suggestion:
         if not self.confirm:
             return suggestion
-        guaranteed = judge(self._outcome(A, **changes)).verdict == "guaranteed"
+        run = self._outcome(A, **changes)
+        guaranteed = verdict(run, list(findings(run)))[0] == "guaranteed"
         return replace(suggestion, status="confirmed" if guaranteed else "refuted")
 
     @cached_property
@@ -122,8 +125,8 @@ class Adviser:
             why = "Take a wider range of exponents"
         else:
             why = f"(3.3) calls for {bits}"
-        if self.run.source.distributed and name.startswith("mpmath"):
-            text = f"{why}: --arithmetic {name}, which runs in memory and not on Dask."
+        if obstacle := self.run.source.obstacle(arithmetic.get(name)):
+            text = f"{why}: --arithmetic {name}, which {obstacle}."
             return Suggestion("arithmetic", name, text)
         for _ in range(_MOST_DOUBLINGS):
             suggestion = Suggestion("arithmetic", name, f"{why}: --arithmetic {name}.")
@@ -153,8 +156,7 @@ class Adviser:
         scaled = None
         if self.confirm:  # before rounding, if that is where the range ran out
             fl = wide.fl.for_run() if run.A is None or run.fl.underflowed else run.plan.start()
-            if run.source.distributed:
-                fl = run.source.arithmetic(fl if fl.emax else "float64")
+            fl = run.source.arithmetic("float64" if run.source.obstacle(fl) else fl)
             A = run.source.matrix(fl)
             scaled = fl.scale(A, -fl.exponents(A))
         text = "Scale the columns to about unit length."

@@ -15,8 +15,9 @@ from gserr.algorithms.step import Observer, Step
 from gserr.analysis.theory import Theory
 from gserr.arithmetic import Matrix
 from gserr.arithmetic.hardware.blas import FLOAT64
-from gserr.arithmetic.protocol import ZERO_EXPONENT
+from gserr.arithmetic.operations import ZERO_EXPONENT
 from gserr.arithmetic.scalars import to_double
+from gserr.bounds.numeric import OVERLAP_FACTOR
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
 from gserr.measurement.meter import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, Meter
 from gserr.measurement.scaled import Scaled, norm
@@ -121,8 +122,6 @@ class Audit(Observer):
         self._start_step(self.k + 1)
 
     def _audit_step(self, basis: Matrix, B: Matrix, step: Step, overlap: Magnitude) -> None:
-        from gserr.bounds.numeric import OVERLAP_FACTOR
-
         (first, second), theory, L, k = self._passes, self.theory, self.L, self.k
         u, size, I = theory.u, norm(B), self.fl.identity(len(step.R), step.R)
 

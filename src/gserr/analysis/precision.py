@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from gserr import arithmetic
-from gserr.analysis.run import Run
+from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.theory import Theory
 from gserr.arithmetic.multiprecision import estimated_seconds
 from gserr.arithmetic.registry import MAX_PRECISION
@@ -27,7 +27,7 @@ class Need:
     """The run's own R shows ||R_kk^-1|| only up to 1/u, so A may be factored again in more bits,
     for about `seconds` at most."""
 
-    def __init__(self, run: Run, seconds: float) -> None:
+    def __init__(self, run: MeasuredRun, seconds: float) -> None:
         self.run, self.seconds = run, seconds
 
     @property
@@ -61,17 +61,11 @@ class Need:
         ):
             fl = arithmetic.get("float64" if bits == 53 else mpmath_name(bits))
             with suppress(BreakdownError):
-                best = self._factored_in(fl)
+                best = Conditioning.from_matrix(*self.run.source.for_rows_in(fl), fl)
                 if best.kappa.resolved:
                     break
             bits = 128 if bits == 53 else 2 * bits
         return best
-
-    def _factored_in(self, fl: arithmetic.Arithmetic) -> Conditioning:
-        source = self.run.source
-        if source.distributed:  # each worker takes its own rows into `fl`
-            return Conditioning.from_matrix(source.unrounded(), self.run.plan.fl, fl)
-        return Conditioning.from_matrix(source.matrix(fl), fl)
 
     def shortfall(self, blocks: Sequence[int], *, unit_columns: bool = False) -> Magnitude:
         """By what factor u is too large for (3.3) in every block and for bounds below 1."""

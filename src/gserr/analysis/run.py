@@ -1,155 +1,152 @@
-"""One watched run of a plan, and everything that is measured on it."""
+"""One watched run of a plan, and what can be asked about it. Nothing is found out unasked."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
-from gserr.algorithms.plan import Plan, range_shifts
-from gserr.analysis.audit import Audit
-from gserr.analysis.doubts import underflow_matters
-from gserr.analysis.measure import Measured
+from gserr.algorithms.blocks import partition, require_tall
+from gserr.algorithms.plan import Options, Plan, range_shifts
 from gserr.analysis.theory import Theory
-from gserr.analysis.watch import Progress, Watch
+from gserr.analysis.watch import Watch
 from gserr.arithmetic import Matrix
+from gserr.arithmetic.operations import Exponents
 from gserr.arithmetic.scalars import is_complex
 from gserr.errors import BreakdownError
-from gserr.magnitude import Magnitude, plain, ratio
+from gserr.magnitude import Magnitude, magnitude
 from gserr.matrices.source import Source
-from gserr.measurement.condition import Conditioning
 from gserr.measurement.meter import Meter
-from gserr.measurement.scaled import Gram
+from gserr.measurement.scaled import Gram, norm
 from gserr.measurement.triangular import inverse_norm
-from gserr.results import Bounded, Inequality, Leading, Lemma, StepReport
-
-MOST_SAMPLES = 128  # steps at which the quantities of a leading part are evaluated
-
-# (3.26) holds for any matrices, with equality at times. Its sides are known to about this.
-_NORM_ACCURACY = 1e-10
+from gserr.results import Bounded, Inequality
 
 
 class Run:
     """Factors the source on construction. A breakdown is kept, not raised."""
 
     def __init__(
-        self,
-        source: Source,
-        plan: Plan,
-        d1: float | None = None,
-        *,
-        lemmas: bool = False,
-        progress: Progress | None = None,
+        self, source: Source, plan: Plan, theory: Theory | None = None, watch: Watch | None = None
     ) -> None:
-        self.source, self.plan = source, plan
-        complex_data = is_complex(source.table(plan.fl).values)
-        self.theory = Theory(plan.m, plan.blocks, plan.fl.unit_roundoff, complex_data, d1)
-        covered = plan.method.is_bcgs2
-        self.audit = Audit(self.theory, plan) if lemmas and covered else None
-        self.watch = Watch(plan, local_errors=covered, progress=progress, also=self.audit)
-        self.fl = plan.start(keep_inputs=lemmas or any(self.watch.doubted))
+        self.source, self.plan, self.meter = source, plan, Meter(plan.fl)
+        self.theory = theory or theory_for(source, plan)
+        # To measure "fast", which tests each block itself, would cost more time than it saves.
+        self.watch = watch or Watch(plan, local_errors=not plan.roles.trusted)
+        self.fl = plan.start(keep_inputs=self.watch.needs_inputs)
         self.A: Matrix = None
+        self.Q: Matrix = None
         self.R: Matrix = None
         self.breakdown: BreakdownError | None = None
-        self.measured: Measured | None = None
+        self._second_assumptions: dict[int, Inequality] = {}
         try:
             self.A = source.matrix(self.fl)
-            Q, self.R = plan.run(self.A, self.fl, self.watch)
+            self.Q, self.R = self._factor()
         except BreakdownError as error:
             self.breakdown = error
-        else:
-            self.measured = Measured.of(self.A, Q, self.R, plan.fl)
 
-    @cached_property
-    def errors(self) -> tuple[Bounded, Bounded]:
-        """The loss of orthogonality and the residual."""
-        if self.leading:
-            return self.leading[-1].orthogonality, self.leading[-1].residual
-        loss_bound, residual_bound = self._bounds(self.theory.s)
-        return Bounded(None, loss_bound), Bounded(None, residual_bound)
+    def _factor(self) -> tuple[Matrix, Matrix]:
+        return self.plan.run(self.A, self.fl, self.watch)
 
-    def _bounds(self, k: int) -> tuple[Magnitude | None, Magnitude | None]:
-        return self.theory.bounds(k) if self.plan.method.is_bcgs2 else (None, None)
-
-    @cached_property
-    def _sampled(self) -> list[int]:
-        s = self.theory.s
-        steps = np.linspace(2, s, min(s - 1, MOST_SAMPLES)).round().astype(int)
-        return [1, *steps.tolist()] if self.measured else []
-
-    @cached_property
-    def _residual_norms(self) -> dict[int, Magnitude]:
-        """||A - QR|| on the first k blocks, for the sampled k and those before them."""
-        assert self.measured
-        wanted = {*self._sampled, *(k - 1 for k in self._sampled if k > 1)}
-        return {k: self.measured.E.norm(slice(self.theory.columns[k - 1].stop)) for k in wanted}
-
-    @cached_property
-    def leading(self) -> tuple[Leading, ...]:
-        return tuple(map(self._leading, self._sampled))
-
-    def _leading(self, k: int) -> Leading:
-        assert self.measured
-        J, (loss_bound, residual_bound) = slice(self.theory.columns[k - 1].stop), self._bounds(k)
-        loss = self.measured.orthogonality(J)
-        residual = plain(ratio(self._residual_norms[k], self.measured.A.norm(J)))
-        return Leading(k, J.stop, Bounded(loss, loss_bound), Bounded(residual, residual_bound))
+    def _columns(self, k: int) -> slice:
+        """Those of A that make up block k."""
+        return self.theory.columns[k - 1]
 
     @cached_property
     def _A_gram(self) -> Gram:
-        return self.measured.A if self.measured else Meter(self.plan.fl).gram(self.A)
+        return self.meter.gram(self.A)
 
     @cached_property
-    def steps(self) -> tuple[StepReport, ...]:
-        """For each block that took its two passes, also before a breakdown."""
-        if not (self.plan.method.is_bcgs2 and self.watch.seen):
-            return ()
-        theory, bits, steps = self.theory, self.fl.bits, []
-        shifts = range_shifts(self.A, theory.blocks, self.fl, allow_zero=True)
-        for seen in self.watch.seen:
-            k, J = seen.k, theory.columns[seen.k - 1]
-            growth = self._A_gram.norm(J) * inverse_norm(seen.R_kk, bits, shifts[J])
-            first = theory.first_assumption(k, growth)
-            second = theory.second_assumption(k, inverse_norm(seen.R2, bits))
-            step = StepReport(k, J.start + 1, J.stop - J.start, theory.at(k).gamma_k, first, second)
-            steps.append(replace(step, recurrence_3_26=self._recurrence(k)))
-        return tuple(steps)
+    def _shifts(self) -> Exponents:
+        return range_shifts(self.A, self.plan.blocks, self.fl, allow_zero=True)
 
-    def _recurrence(self, k: int) -> Inequality:
-        if not (self.measured and k in self._sampled):
-            return Inequality()
-        lhs = self._residual_norms[k] ** 2
-        block = self.measured.E.norm(self.theory.columns[k - 1])
-        rhs = self._residual_norms[k - 1] ** 2 + block**2
-        return Inequality(plain(lhs), plain(rhs), bool(lhs <= rhs * (1 + _NORM_ACCURACY)))
+    def first_assumption(self, k: int) -> Inequality:
+        """(3.3), for a block that took its two passes."""
+        J, R_kk = self._columns(k), self.watch.seen[k].R_kk
+        growth = self._A_gram.norm(J) * inverse_norm(R_kk, self.fl.bits, self._shifts[J])
+        return self.theory.first_assumption(k, growth)
+
+    def second_assumption(self, k: int) -> Inequality:
+        """(3.6), for a block that took its two passes."""
+        if k not in self._second_assumptions:
+            size = inverse_norm(self.watch.seen[k].R2, self.fl.bits)
+            self._second_assumptions[k] = self.theory.second_assumption(k, size)
+        return self._second_assumptions[k]
+
+    def settled(self, k: int) -> bool:
+        """Whether block k took two passes and meets (3.6)."""
+        return k in self.watch.seen and bool(self.second_assumption(k).holds)
 
     @cached_property
     def underflow_matters(self) -> bool:
-        norms = (self._A_gram.norm(J) for J in self.theory.columns)
-        return self.A is not None and underflow_matters(self.fl, norms)
+        """Whether the run saw underflow whose errors may be more than second order in u.
 
-    @cached_property
-    def lemmas(self) -> tuple[Lemma, ...]:
-        rows = self.audit.rows if self.audit else []
-        return tuple(
-            replace(r, hypotheses_met=False) if self.underflow_matters else r for r in rows
-        )
-
-    @cached_property
-    def conditioning(self) -> Conditioning | None:
-        """From the run's own R where that is good enough, as it nearly always is."""
-        if self.A is None:
-            return None
-        if self.plan.method.is_bcgs2 and self._backward_stable:
-            own = Conditioning.from_factor(self.R, self.plan.fl)
-            if own.kappa.resolved or self.fl.bits >= 53:
-                return own
-        return Conditioning.from_matrix(self.A, self.plan.fl)
+        Each is at most u times the smallest normal number. That is set against u^2 ||A_k|| for the
+        block as it is stored, and against u^2 for the block as the run scaled it.
+        """
+        if self.A is None or not (self.fl.underflowed and self.fl.emax):
+            return False
+        steps = range(self.watch.first_k, self.theory.s + 1)
+        least = min(1, *(self._A_gram.norm(self._columns(k)) for k in steps))
+        return bool(magnitude(1, 1 - self.fl.emax) > self.fl.unit_roundoff * least)
 
     @property
-    def _backward_stable(self) -> bool:
-        loss, residual = self.errors
-        if loss.observed is None or not self.plan.roles.trusted:
-            return False
-        return bool(loss.observed < 1e-3 and not residual.exceeded)
+    def basis_loss(self) -> Magnitude | None:
+        """||I - U'U|| of a basis that the run was given, if there is a sign that it is large."""
+        return None
+
+    def bounds(self, k: int) -> tuple[Magnitude | None, Magnitude | None]:
+        """u f1 and u f2 for the first k blocks, if the theorems are about this method."""
+        return self.theory.bounds(k) if self.plan.method.is_bcgs2 else (None, None)
+
+    @property
+    def bound_vouches(self) -> bool:
+        """Whether the bound is so small that Q need not be measured."""
+        return not self.theory.vacuous
+
+    @cached_property
+    def errors(self) -> tuple[Bounded, Bounded]:
+        """The loss of orthogonality and the residual, as far as they are measured."""
+        loss = None if self.breakdown or self.bound_vouches else self._rough_loss()
+        loss_bound, residual_bound = self.bounds(self.theory.s)
+        return Bounded(loss, loss_bound), Bounded(None, residual_bound)
+
+    def _rough_loss(self) -> Magnitude:
+        return self.meter.gram(self.Q).rough_loss()
+
+
+class Extension(Run):
+    """The one step that adds a block to a basis U, which counts as blocks of the same width."""
+
+    def __init__(self, basis: Source, block: Source, plan: Plan) -> None:
+        self.basis, (p,) = basis, plan.blocks
+        U, B = (source.table(plan.fl).values for source in (basis, block))
+        blocks, complex_data = (*partition(U.shape[1], p), p), is_complex(U) or is_complex(B)
+        theory = Theory(plan.m, blocks, plan.fl.unit_roundoff, complex_data)
+        watch = Watch(plan, local_errors=not plan.roles.trusted, first_k=theory.s)
+        super().__init__(block, plan, theory, watch)
+
+    def _factor(self) -> tuple[Matrix, Matrix]:
+        self.U = self.basis.matrix(self.fl)
+        Q, R, self.S = self.plan.extend(self.U, self.A, self.fl, self.watch)
+        return Q, R
+
+    def _columns(self, k: int) -> slice:
+        return slice(None)
+
+    @cached_property
+    def basis_loss(self) -> Magnitude | None:
+        # A second pass that still finds much to remove is the mark of a bad U.
+        if norm(self.watch.seen[self.theory.s].S2) ** 2 <= self.fl.unit_roundoff:
+            return None
+        return self.meter.defect(self.U).hermitian_norm()
+
+
+def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:
+    complex_data = is_complex(source.table(plan.fl).values)
+    return Theory(plan.m, plan.blocks, plan.fl.unit_roundoff, complex_data, d1)
+
+
+def make_plan(source: Source, options: Options) -> Plan:
+    """Resolve the options for the matrix of a source."""
+    fl = source.arithmetic(options.arithmetic)
+    m, n = source.table(fl).values.shape
+    require_tall((m, n), source.label)
+    return options.plan(m, n, fl)

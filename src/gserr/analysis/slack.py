@@ -13,8 +13,8 @@ from itertools import pairwise
 from typing import Literal
 
 from gserr.analysis.audit import Audit
-from gserr.analysis.measure import Measured
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
+from gserr.measurement.errors import Measured
 from gserr.results import Lemma, Slack
 
 Link = tuple[str, str, Magnitude]  # an equation, what it gives away, and the estimate after it

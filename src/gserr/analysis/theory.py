@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING
 
 from gserr.algorithms.blocks import columns_of
+from gserr.bounds.numeric import COMPLEX_FACTOR, D1, Values, values
 from gserr.errors import InputError
 from gserr.magnitude import Magnitude, plain
 from gserr.results import Inequality
 
-if TYPE_CHECKING:
-    from gserr.bounds.numeric import Values
-
 
 class Theory:
-    """Step k counts from 1. Nothing loads sympy until a number is asked for."""
+    """Step k counts from 1."""
 
     def __init__(
         self,
@@ -32,24 +28,11 @@ class Theory:
             raise InputError(f"d1 must be a positive number, not {d1!r}.")
         self.m, self.blocks, self.columns = m, tuple(blocks), columns_of(blocks)
         self.p, self.s = max(blocks), len(blocks)
-        self.unit_roundoff, self.is_complex, self._d1 = unit_roundoff, is_complex, d1
-
-    @cached_property
-    def d1(self) -> float:
-        from gserr.bounds.formulas import D1
-
-        return float(D1 if self._d1 is None else self._d1)
-
-    @cached_property
-    def u(self) -> Magnitude:
-        """The machine unit in the bounds."""
-        from gserr.bounds.numeric import COMPLEX_FACTOR
-
-        return self.unit_roundoff * (COMPLEX_FACTOR if self.is_complex else 1)
+        self.unit_roundoff, self.is_complex = unit_roundoff, is_complex
+        self.u = unit_roundoff * (COMPLEX_FACTOR if is_complex else 1)  # the unit in the bounds
+        self.d1 = float(D1 if d1 is None else d1)
 
     def at(self, k: int) -> Values:
-        from gserr.bounds.numeric import values
-
         return values(self.m, self.columns[k - 1].start, self.p, k, self.d1)
 
     def bounds(self, k: int) -> tuple[Magnitude, Magnitude]:

@@ -29,8 +29,8 @@ class LocalError(NamedTuple):
 class Seen:
     """A block that took the two passes of Function 2.4."""
 
-    k: int
     R2: Matrix
+    S2: Matrix
     R_kk: Matrix  # of the block as the run scaled it
 
 
@@ -44,12 +44,15 @@ class Watch(Observer):
         local_errors: bool = False,
         progress: Progress | None = None,
         also: Observer | None = None,
+        first_k: int = 1,
     ) -> None:
         self.plan, self.progress, self.also = plan, progress, also or Observer()
+        local_errors &= plan.method.is_bcgs2
         self.doubted = [local_errors and not method.stable for method in plan.roles.methods]
+        self.needs_inputs = also is not None or any(self.doubted)  # B and Y, as the pass got them
         self.meter = Meter(plan.fl)
-        self.k = 1
-        self.seen: list[Seen] = []
+        self.k = self.first_k = first_k
+        self.seen: dict[int, Seen] = {}  # by k
         self.local_errors: list[LocalError] = []
         self.repairs: list[Repair] = []
         self.passes: list[Step] = []  # of the current block, without their Q
@@ -69,7 +72,7 @@ class Watch(Observer):
 
     def on_block(self, U: Matrix, B: Matrix, step: Step) -> None:
         if len(self.passes) == 2:
-            self.seen.append(Seen(self.k, self.passes[1].R, step.R))
+            self.seen[self.k] = Seen(self.passes[1].R, self.passes[1].S, step.R)
         self.also.on_block(U, B, step)
         self.k, self.passes = self.k + 1, []
         self._done += B.shape[1]

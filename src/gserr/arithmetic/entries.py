@@ -16,6 +16,7 @@ from gserr.arithmetic import scalars
 from gserr.errors import InputError
 from gserr.exact import ComplexFraction
 from gserr.limits import MAX_ENTRIES
+from gserr.process import mpmath_precision
 
 _GUARD_BITS = 64  # so that rounding an evaluated sqrt(2) again gives the nearest number
 
@@ -105,8 +106,9 @@ def _from_sympy(x: Any, bits: int) -> Any:
     if not (x.is_number and x.is_finite):
         raise TypeError
     digits = mpmath.libmp.prec_to_dps(bits + _GUARD_BITS)
-    real, imag = (
-        Fraction(part.p, part.q) if part.is_Rational else scalars.to_fractions(part.n(digits))[0]
-        for part in x.as_real_imag()
-    )
+    with mpmath_precision(bits + _GUARD_BITS):  # sympy sets it to evaluate some functions
+        real, imag = (
+            Fraction(y.p, y.q) if y.is_Rational else scalars.to_fractions(y.n(digits))[0]
+            for y in x.as_real_imag()
+        )
     return ComplexFraction(real, imag) if imag else real

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from gserr.arithmetic.operations import Matrix, Operations
 from gserr.errors import BreakdownError
-
-if TYPE_CHECKING:
-    from gserr.arithmetic.protocol import Arithmetic, Matrix
 
 NOT_POSITIVE_DEFINITE = "Cholesky failed, as the Gram matrix is not positive definite once rounded"
 
 
-def unit_columns(X: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+def unit_columns(X: Matrix, fl: Operations) -> tuple[Matrix, Matrix]:
     """Each column divided by its norm, and the row of norms. A zero column becomes e_1."""
     zero = ~(X != 0).any(axis=0)
     shift = np.where(zero, 0, fl.exponents(X)) if fl.emax else None
@@ -27,7 +23,7 @@ def unit_columns(X: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
     return X, norms if shift is None else fl.scale(norms, shift)
 
 
-def householder(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
+def householder(B: Matrix, fl: Operations) -> tuple[Matrix, Matrix]:
     """Thin QR by reflections I - 2 v v' / v'v, with signs that make R's diagonal nonnegative."""
     m, p = B.shape
     B, Q, R = np.array(B), fl.zeros(m, p, B), fl.zeros(p, p, B)
@@ -47,14 +43,14 @@ def householder(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
     return Q, R
 
 
-def reflect(v: Matrix, X: Matrix, fl: Arithmetic) -> Matrix:
+def reflect(v: Matrix, X: Matrix, fl: Operations) -> Matrix:
     """(I - 2 v v' / v'v) X."""
     products = fl.adjoint_product(v, np.hstack([v, X]))
     half_square = fl.scale(fl.real(products[:, :1]), -1)
     return fl.subtract(X, fl.multiply(v, fl.divide(products[:, 1:], half_square)))
 
 
-def cholesky(G: Matrix, fl: Arithmetic) -> Matrix:
+def cholesky(G: Matrix, fl: Operations) -> Matrix:
     """The upper triangular R with R'R = G, a row at a time."""
     R = fl.zeros(len(G), len(G), G)
     for j in range(len(G)):
@@ -68,7 +64,7 @@ def cholesky(G: Matrix, fl: Arithmetic) -> Matrix:
     return R
 
 
-def right_solve(Y: Matrix, R: Matrix, fl: Arithmetic) -> Matrix:
+def right_solve(Y: Matrix, R: Matrix, fl: Operations) -> Matrix:
     """Y R^-1 by substitution, a column at a time."""
     X = np.array(Y, dtype=np.result_type(Y, R))
     for j in range(len(R)):

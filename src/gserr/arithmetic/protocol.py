@@ -3,35 +3,28 @@
 from __future__ import annotations
 
 import copy
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gserr.arithmetic import kernels
+from gserr.arithmetic.operations import Matrix, Operations
 from gserr.magnitude import Magnitude, magnitude
 
-Matrix: TypeAlias = Any  # two-dimensional, sliced as in NumPy; a scalar is 1 x 1
-Exponents: TypeAlias = NDArray[np.int64]
 T = TypeVar("T")
 
-ZERO_EXPONENT = -(2**30)  # the binary exponent of a zero column
 
-
-class Arithmetic(ABC):
+class Arithmetic(Operations):
     """A number system, called `fl` as in fl(x + y).
 
-    A subclass supplies the abstract methods. The factorizations and solves are then built from
+    A subclass supplies the abstract `Operations`. The factorizations and solves are then built from
     those, and it overrides them where a library does them faster. Arguments are left unchanged,
     except that those marked "spent" may hold the result if `overwrite` is set.
     """
 
-    name: str
-    bits: int  # of the significand
-    emax: int | None = None  # the largest binary exponent, if there is one
+    householder_name = "householder"  # how reports call the method `householder`
     overwrite = False
     syncs = 0  # reductions over the long dimension so far
     underflowed = False  # whether a result was seen to lose digits to underflow
@@ -56,85 +49,7 @@ class Arithmetic(ABC):
         """A fast block size. Without BLAS-3, wider blocks only add the local QR's work."""
         return 1
 
-    # Entering and leaving
-
-    @abstractmethod
-    def round(self, X: Matrix) -> Matrix:
-        """Any numbers, rounded once into this arithmetic. May return X itself."""
-
-    def export(self, X: Matrix) -> Matrix:
-        """X as users receive it."""
-        return X
-
-    @abstractmethod
-    def exponents(self, X: Matrix) -> Exponents:
-        """For each column, the e with 2^(e-1) <= its norm < 2^e, up to rounding."""
-
-    @abstractmethod
-    def scale(self, X: Matrix, exponents: Any) -> Matrix:
-        """X 2^exponents, with broadcasting. Exact, short of overflow and underflow."""
-
-    # Entry by entry, with broadcasting
-
-    @abstractmethod
-    def add(self, X: Matrix, Y: Matrix) -> Matrix: ...
-
-    @abstractmethod
-    def subtract(self, X: Matrix, Y: Matrix) -> Matrix: ...
-
-    @abstractmethod
-    def multiply(self, X: Matrix, Y: Matrix) -> Matrix: ...
-
-    @abstractmethod
-    def divide(self, X: Matrix, Y: Matrix) -> Matrix:
-        """X / Y for a real Y."""
-
-    @abstractmethod
-    def sqrt(self, X: Matrix) -> Matrix: ...
-
-    def negative(self, X: Matrix) -> Matrix:
-        return -X
-
-    def conjugate(self, X: Matrix) -> Matrix:
-        return X.conj()
-
-    def real(self, X: Matrix) -> Matrix:
-        return X.real
-
-    # Matrices
-
-    @abstractmethod
-    def matmul(self, X: Matrix, Y: Matrix) -> Matrix: ...
-
-    def constant(self, value: Any) -> Matrix:
-        return self.round(np.array([[value]]))
-
-    def zeros(self, rows: int, columns: int, like: Matrix) -> Matrix:
-        return np.full((rows, columns), self.constant(0.0)[0, 0], dtype=like.dtype, order="F")
-
-    def identity(self, order: int, like: Matrix) -> Matrix:
-        I = self.zeros(order, order, like)
-        np.fill_diagonal(I, self.constant(1.0)[0, 0])
-        return I
-
-    def copy(self, A: Matrix) -> Matrix:
-        """A working copy, whose blocks of columns can be assigned to."""
-        return np.array(A, order="F")
-
-    def random(self, like: Matrix, seed: int) -> Matrix:
-        """Normal entries, in the shape of `like`."""
-        return self.round(np.random.default_rng(seed).normal(size=like.shape)).astype(like.dtype)
-
-    def adjoint(self, X: Matrix) -> Matrix:
-        return self.conjugate(X).T
-
-    def adjoint_product(self, X: Matrix, Y: Matrix) -> Matrix:
-        """X'Y for small matrices. For tall ones, `inner` also counts the sync."""
-        return self.conjugate(self.matmul(X.T, self.conjugate(Y)))
-
-    def subtract_product(self, B: Matrix, U: Matrix, S: Matrix) -> Matrix:
-        """B - U S. B is spent."""
-        return self.subtract(B, self.matmul(U, S))
+    # Factorizations and solves
 
     def right_solve(self, Y: Matrix, R: Matrix) -> Matrix:
         """Y R^-1 for an upper triangular R with a real diagonal. Y is spent."""
@@ -187,7 +102,13 @@ class Arithmetic(ABC):
         """
         return function(*tall)
 
+    def require_all_rows(self, what: str, way_out: str) -> None:
+        """Refuse `what` unless this process holds every row of the tall matrices."""
+
     # Mixed precision
+
+    def require_gram(self, gram: Arithmetic) -> None:
+        """Refuse an arithmetic in which Gram matrices cannot be formed where the rows are."""
 
     @property
     def gram(self) -> Arithmetic:

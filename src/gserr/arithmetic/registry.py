@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -13,10 +14,12 @@ import numpy as np
 from gserr.arithmetic import scalars
 from gserr.arithmetic.hardware.blas import Blas
 from gserr.arithmetic.multiprecision import Multiprecision, PlainMpmath
-from gserr.arithmetic.protocol import Arithmetic, Matrix
+from gserr.arithmetic.operations import Matrix
+from gserr.arithmetic.protocol import Arithmetic
 from gserr.arithmetic.simulated import Simulated, formats
 from gserr.errors import InputError, unknown_name
 from gserr.names import Parser, flag, one_of, parse_settings, split_name, whole
+from gserr.process import callers_precision
 
 MAX_PRECISION = 65536  # bits
 DEFAULT_DIGITS = 50
@@ -100,7 +103,7 @@ def suited_to(*matrices: Matrix) -> Arithmetic:
     """The arithmetic that data runs in when none is named: its own, or else float64."""
     bits = max((scalars.significant_bits(X) for X in matrices if X.dtype == object), default=0)
     if bits:
-        bits = max(bits, mpmath.mp.prec)
+        bits = max(bits, callers_precision())
         default = get("mpmath")
         return default if bits <= default.bits else get(f"mpmath:prec={bits}")
     own = {np.float16: "float16", np.float32: "float32", np.complex64: "float32"}
@@ -110,3 +113,27 @@ def suited_to(*matrices: Matrix) -> Arithmetic:
 def for_analysis(fl: Arithmetic) -> Arithmetic:
     """An in-memory arithmetic that holds the numbers of `fl` exactly and has at least 53 bits."""
     return Blas("float64") if fl.emax else Multiprecision(max(fl.bits, 53))
+
+
+def holding(*matrices: Matrix) -> Arithmetic:
+    """float64 if that changes no entry, and otherwise enough bits for the longest."""
+    bits = max((_bits(X) for X in matrices if not scalars.is_double(X)), default=0)
+    return Multiprecision(bits) if bits else get("float64")
+
+
+def _bits(X: Matrix) -> int:
+    if not scalars.differ(X, scalars.to_double(X)):
+        return 0
+    if X.dtype != object:
+        return 2 * np.finfo(np.longdouble).nmant
+    parts = [part for x in X.flat for part in scalars.exact_parts(x)]
+    longest = max(getattr(part, "precision", None) or _rational_bits(part) for part in parts)
+    return max(longest, 53)
+
+
+def _rational_bits(x: Any) -> int:
+    """Enough for an integer, and for a fraction so many that its rounding cannot show."""
+    if isinstance(x, float):
+        return 53
+    x = Fraction(int(x.numerator), int(x.denominator))
+    return x.numerator.bit_length() + x.denominator.bit_length() + 128

@@ -33,6 +33,11 @@ def is_complex(X: Any) -> bool:
     return any(map(_is_complex_type, set(map(type, X.flat))))
 
 
+def is_double(X: Any) -> bool:
+    """Whether the type of X promises that doubles hold its entries."""
+    return X.dtype.kind in "fc" and np.finfo(X.dtype).bits <= 64
+
+
 def _exact_real(x: Any) -> Any:
     """A real x as an int, float, mpfr or mpq of the same value."""
     if isinstance(x, int | gmpy2.mpfr):

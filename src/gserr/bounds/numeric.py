@@ -63,3 +63,6 @@ def _compiled() -> Callable[..., list[float]]:
 def values(m: int, t: int, p: int, k: int, d1: float = f.D1) -> Values:
     """All growth factors at step k, which has t columns before it."""
     return Values(*map(float, _compiled()(m, t, p, k, d1)))
+
+
+D1 = f.D1

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from gserr.analysis.check import check
+from gserr.api.check import check
 from gserr.cli import cluster, options, output
 from gserr.cli.notice import announce_if_long
 from gserr.matrices.readers import ReadOptions

@@ -1,28 +1,16 @@
-"""--scheduler: start a Dask cluster on this machine, or join one, for the length of a command."""
+"""--scheduler: where a command opens its matrices and runs its cases."""
 
-import asyncio
-import logging
-import os
-import re
-import signal
-import tempfile
-import threading
-import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
-from importlib import import_module, metadata
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 from typer import Option
 
-from gserr import __version__
 from gserr.cli import options
 from gserr.cli.output import note
-from gserr.distributed import files as chunked
+from gserr.distributed.stores import is_zarr
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
 from gserr.matrices.source import Source
@@ -38,204 +26,41 @@ MemoryLimit = Annotated[
     str | None, Option(metavar="SIZE", help="For each such worker, as in 4GB.  [default: a share]")
 ]
 
-CONNECT_SECONDS = 5.0
-_LEAST_MEMORY = 300 * 10**6  # Python, SciPy and Dask take half of it
-
-_LOCAL_SETTINGS: dict[str, Any] = {
-    "distributed.scheduler.http.routes": [],
-    "distributed.worker.http.routes": [],
-    "distributed.worker.profile.enabled": False,
-    # A worker that pauses with nothing left to spill would wait for ever.
-    "distributed.worker.memory.pause": False,
-    # As Dask sets up glibc, each temporary of the measurement would be fresh pages from the kernel.
-    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**23,
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**24,
-}
-
-_ONE_CASE = threading.Lock()
-
 
 @dataclass(frozen=True)
-class Cluster:
-    """Without a client, everything is done as if there were no such option."""
+class Place:
+    """A cluster, or without one this process."""
 
-    client: Any = None
+    cluster: Any = None
 
     def open(
         self, name: str, reading: ReadOptions, transpose: bool = False, *, small: bool = False
     ) -> Source:
         """A `small` matrix is read by this process, and so may be in any format."""
-        if self.client is None or (small and not chunked.is_zarr(name)):
+        if self.cluster is None or (small and not is_zarr(name)):
             return options.open_source(name, reading, transpose)
-        from gserr.distributed.source import ChunkedSource
-
-        workers = self.client.scheduler_info()["workers"].values()
-        memory = min(filter(None, (worker["memory_limit"] for worker in workers)), default=None)
-        table = chunked.open_chunked(name, reading, transpose, memory)
-        return ChunkedSource(table.values, file=name, notes=table.notes)
+        return self.cluster.open(name, reading, transpose)
 
     @property
     def executor(self) -> Executor | None:
-        return self.client and _Cases(self.client.get_executor(pure=False))
-
-
-class _Cases(Executor):
-    """One case at a time in each process, however many threads it has: a case sets the number of
-    BLAS threads, and a figure sets matplotlib's style."""
-
-    def __init__(self, executor: Executor) -> None:
-        self._executor = executor
-
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._executor.submit(partial(_case, partial(function, *args, **kwargs)))
-
-
-def _case(task: Callable[[], Any]) -> Any:
-    with _ONE_CASE:
-        return task()
+        return self.cluster and self.cluster.executor
 
 
 @contextmanager
 def connect(
     scheduler: str | None, workers: int | None, memory_limit: str | None, *files: str
-) -> Iterator[Cluster]:
-    """`files` will be opened in chunks. They are looked at first, as a cluster starts slowly."""
+) -> Iterator[Place]:
+    """`files` are those that a cluster would read in chunks."""
     if scheduler != "local" and (workers or memory_limit):
         raise InputError("--workers and --memory-limit go with --scheduler local.")
     if scheduler is None:
-        for name in filter(chunked.is_zarr, files):
+        for name in filter(is_zarr, files):
             raise InputError(f"{name} is a Zarr store. To read it, add --scheduler local.")
-        yield Cluster()
+        yield Place()
         return
-    zarr = ["zarr"] * (chunked.ZARR in [chunked.kind_of(name) for name in files])
-    if not all(map(find_spec, ["dask", "distributed", *zarr])):
-        raise InputError('--scheduler needs Dask and Zarr. In a clone: pip install ".[dask]"')
-    from distributed import KilledWorker
+    from gserr.distributed import cluster
 
-    with _quiet(), ExitStack() as stack:
-        local = scheduler == "local"
-        client = _start(stack, workers, memory_limit) if local else _join(stack, scheduler)
-        try:
-            yield Cluster(client)
-        except KilledWorker:
-            way_out = "Raise --memory-limit" if local else "Give the workers more memory"
-            raise InputError(
-                "one worker after another died on the same task: it needs more memory than they "
-                f"have, or its file is damaged. {way_out}."
-            ) from None
-        except Exception as error:  # which one, depends on what the client was doing at the time
-            if client.status == "running" and not isinstance(error, CancelledError):
-                raise
-            raise InputError(f"--scheduler {scheduler}: the cluster was lost. Run again.") from None
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Dask logs tracebacks of what it recovers from, and of what becomes one line here."""
-    before = logging.root.manager.disable
-    logging.disable()
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="distributed")
-            yield
-    finally:
-        logging.disable(before)
-
-
-def _start(stack: ExitStack, workers: int | None, memory_limit: str | None) -> Any:
-    """Single-threaded worker processes that can be reached from this machine alone."""
-    import dask
-    from dask.system import CPU_COUNT
-    from distributed import Client, LocalCluster
-    from distributed.system import MEMORY_LIMIT
-
-    limit = memory_limit and _bytes(memory_limit)
-    workers = workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // (limit or 2 * _LEAST_MEMORY)))
-    limit = limit or max(MEMORY_LIMIT // workers, _LEAST_MEMORY)
-    # Chunks go to disk once they fill half of what the interpreter and its libraries leave.
-    target = (1 - _LEAST_MEMORY / 2 / limit) / 2
-    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="gserr-"))
-    settings = {"distributed.worker.memory.target": target, "temporary-directory": folder}
-    stack.enter_context(dask.config.set(_LOCAL_SETTINGS | settings))
-    stack.callback(_restore_environment, dict(os.environ))
-    if threading.current_thread() is threading.main_thread():  # or `kill` leaves the spilled chunks
-        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _terminated))
-    cluster = LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        memory_limit=limit,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        preload=[__name__],
-        silence_logs=logging.CRITICAL + 1,
-    )
-    return stack.enter_context(Client(stack.enter_context(cluster)))
-
-
-def dask_setup(_: Any) -> None:
-    """Dask calls this in each new worker, before the worker gets any task."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the command's, which stops the workers
-    # One that was still importing would be left with fewer chunks for the whole run.
-    import_module("gserr.distributed.source")
-
-
-def _terminated(number: int, _: object) -> None:
-    raise SystemExit(128 + number)
-
-
-def _restore_environment(before: dict[str, str]) -> None:
-    """Dask passes settings to its workers through the environment of this process."""
-    for name in os.environ.keys() - before.keys():
-        del os.environ[name]
-    os.environ.update(before)
-
-
-def _bytes(text: str) -> int:
-    from dask.utils import parse_bytes
-
-    try:
-        limit = parse_bytes(text)
-    except (ValueError, OverflowError):
-        limit = 0
-    if limit < _LEAST_MEMORY:
-        raise InputError(f'--memory-limit takes a size from 300MB up, such as 4GB, not "{text}".')
-    return limit
-
-
-async def _greet(address: str) -> None:
-    """A client's own timeout does not cover a port that accepts and then says nothing."""
-    from distributed import Security, rpc
-
-    async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
-        if (await server.identity())["type"] != "Scheduler":
-            raise ConnectionError
-
-
-def _join(stack: ExitStack, address: str) -> Any:
-    from distributed import Client
-
-    if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):
-        raise InputError(
-            f'--scheduler takes "local" or an address such as tcp://HOST:8786, not "{address}".'
-        )
-    try:
-        asyncio.run(asyncio.wait_for(_greet(address), CONNECT_SECONDS))
-        client = stack.enter_context(Client(address))
-    except Exception:  # whatever else listens there can make the handshake fail in any way
-        raise InputError(
-            f"no Dask scheduler answers at {address} within {CONNECT_SECONDS:g} seconds. "
-            "Check the address, or use --scheduler local."
-        ) from None
-    try:
-        versions = {client.run_on_scheduler(metadata.version, "gserr")}
-        versions.update(client.run(metadata.version, "gserr").values())
-    except metadata.PackageNotFoundError:
-        versions = set()
-    if versions != {__version__}:
-        raise InputError(
-            f"{address}: install gserr {__version__} on the scheduler and its workers."
-        )
-    if not client.nthreads():
-        note(f"{address} has no workers yet. Waiting for one; Ctrl-C stops it.")
-    return client
+    with cluster.connect(scheduler, workers, memory_limit, *files) as joined:
+        if not joined.client.nthreads():
+            note(f"{scheduler} has no workers yet. Waiting for one; Ctrl-C stops it.")
+        yield Place(joined)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from gserr.algorithms.registry import METHODS
-from gserr.analysis.compare import BASELINES, compare
+from gserr.api.compare import BASELINES, compare
 from gserr.cli import options, output
 from gserr.cli.notice import announce_if_long
 from gserr.matrices.readers import ReadOptions

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gserr.analysis.measure import measure
+from gserr.api.measure import measure
 from gserr.cli import cluster, options, output
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions

@@ -13,7 +13,7 @@ _PLAIN_PATH = 7  # times slower than gmpy2's operations, unpacked
 
 def announce_if_long(source: Source, named: str | None, factorizations: float) -> None:
     """For work that costs about as much as so many factorizations."""
-    if named is None or source.distributed or (fl := arithmetic.get(named)).emax:
+    if named is None or (fl := arithmetic.get(named)).emax or source.obstacle(fl):
         return
     m, n = source.table(None if source.in_gallery else fl).values.shape
     plain = isinstance(fl, PlainMpmath)

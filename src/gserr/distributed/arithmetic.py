@@ -12,16 +12,20 @@ import numpy as np
 
 from gserr.arithmetic.hardware.blas import Blas
 from gserr.arithmetic.hardware.routines import routine
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Arithmetic, Exponents, Matrix
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents, Matrix
+from gserr.arithmetic.protocol import Arithmetic
 from gserr.distributed.arrays import to_dask
 from gserr.distributed.tall import Tall, on_chunks
 from gserr.distributed.tsqr import tsqr
+from gserr.errors import InputError
 
 T = TypeVar("T")
 
 
 class Distributed(Blas):
     """What is asked of a `Tall` goes to its workers, and small matrices stay in this process."""
+
+    householder_name = "tsqr"  # its Householder QR is a tree of them
 
     @property
     def local(self) -> Blas:
@@ -30,6 +34,19 @@ class Distributed(Blas):
 
     def for_run(self, *, overwrite: bool = False, gram: Arithmetic | None = None) -> Self:
         return super().for_run(gram=gram)  # a lost piece is rebuilt from inputs that must stand
+
+    def require_all_rows(self, what: str, way_out: str) -> None:
+        raise InputError(
+            f"{what} needs all rows in one process, so it runs in memory only, and not on Dask. "
+            f"{way_out}."
+        )
+
+    def require_gram(self, gram: Arithmetic) -> None:
+        if not isinstance(gram, Blas):
+            raise InputError(
+                f"on Dask, Gram matrices are formed in float64 or float32, not {gram.name}. "
+                "Name one of those, or work in memory."
+            )
 
     def reduce_rows(
         self, function: Callable[..., T], combine: Callable[[T, T], T], *tall: Matrix

@@ -14,7 +14,7 @@ import numpy as np
 from dask.array.utils import meta_from_array
 from dask.utils import parse_bytes
 
-from gserr.arithmetic.protocol import Matrix
+from gserr.arithmetic.operations import Matrix
 from gserr.distributed.tall import Panel, Tall, on_chunks
 from gserr.distributed.workers import Workers
 from gserr.errors import InputError

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.distributed.stores import is_zarr
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions, Table
 from gserr.matrices.readers.assembly import is_numeric, unpaired
@@ -47,10 +48,6 @@ class _File(NamedTuple):
     path: Path
     kind: str
     request: Request
-
-
-def is_zarr(path: str | os.PathLike[str]) -> bool:
-    return any(os.path.isfile(Path(path, name)) for name in ("zarr.json", ".zarray", ".zgroup"))  # noqa: PTH113
 
 
 def kind_of(name: str) -> str:

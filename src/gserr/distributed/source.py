@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import or_
-from typing import Any, ClassVar
+from typing import Any
+
+import numpy as np
 
 from gserr import arithmetic as arithmetics
+from gserr.algorithms.blocks import require_tall
 from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.entries import bad_entry
 from gserr.arithmetic.hardware.blas import Blas
@@ -25,7 +28,6 @@ class ChunkedSource(Source):
     """`origin` is a Dask array or a `Tall`. Its table has the shape and type, but computes nothing,
     so that a mistake in the options is found before a large matrix is read."""
 
-    distributed: ClassVar[bool] = True
     file: str | None = None
     notes: tuple[str, ...] = field(default=(), repr=False)
 
@@ -69,14 +71,41 @@ class ChunkedSource(Source):
             raise BreakdownError(f"overflow: the entry in {place} is beyond {fl.name}")
         return A
 
+    def as_stored(self, *others: Source) -> tuple[Arithmetic, list[Matrix]]:
+        fl, matrices = self.arithmetic("float64"), []
+        for source in (self, *others):
+            matrices.append(X := source.matrix(fl))
+            if not scalars.is_double(source.table().values) and source.was_rounded(X, fl):
+                raise InputError(
+                    f"{source.label} has more digits than float64, in which Dask arrays are "
+                    "measured. To round it, name that arithmetic."
+                )
+        return fl, matrices
+
+    def for_rows_in(self, fl: Arithmetic) -> tuple[Matrix, Arithmetic]:
+        return self._loaded, self.arithmetic("float64")  # each worker takes its own into `fl`
+
+    def obstacle(self, fl: Arithmetic) -> str | None:
+        return None if isinstance(fl, Blas) else "runs in memory and not on Dask"
+
+    def in_memory(self) -> Source:
+        return Source(np.asarray(self._values), what=self.label)
+
     def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:
         return A is not self._loaded and fl.reduce_rows(scalars.differ, or_, self._loaded, A)
 
 
 def sharing_rows(*sources: Source) -> list[ChunkedSource]:
-    """Tall matrices with equally many rows, one of them on Dask, all in the finest one's chunks."""
+    """Tall matrices, one of them on Dask, all in the finest one's chunks."""
     arrays = [source._values for source in sources if isinstance(source, ChunkedSource)]
     leader = max(arrays, key=lambda X: X.npartitions)
+    for source in sources:
+        if (shape := source.table().values.shape)[0] < shape[1]:
+            require_tall(shape, source.label)
+    (m, first), *rest = ((len(source.table().values), source.label) for source in sources)
+    for rows, label in rest:
+        if rows != m:
+            raise InputError(f"{first} has {m} rows, but {label} has {rows}.")
     heights, shared = leader.chunks[0], []
     for source in sources:
         table = source.table(suited_to(leader) if source.in_gallery else None)

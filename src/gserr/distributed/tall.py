@@ -12,7 +12,7 @@ import numpy as np
 
 from gserr.arithmetic.hardware import floats
 from gserr.arithmetic.hardware.blas import FLOAT64
-from gserr.arithmetic.protocol import Matrix
+from gserr.arithmetic.operations import Matrix
 from gserr.distributed.workers import Piece, Workers
 from gserr.errors import InputError
 

@@ -9,7 +9,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from gserr.arithmetic.protocol import Arithmetic, Matrix
+from gserr.arithmetic.operations import Matrix
+from gserr.arithmetic.protocol import Arithmetic
 from gserr.distributed.tall import Tall, on_chunks
 from gserr.distributed.workers import Piece, Workers, groups
 

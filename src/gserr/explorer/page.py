@@ -11,7 +11,8 @@ import jinja2
 
 from gserr.explorer.choices import Choices
 from gserr.explorer.picture import draw
-from gserr.explorer.view import ONE_AT_A_TIME, Refusal, view
+from gserr.explorer.view import Refusal, view
+from gserr.process import DRAWING
 
 
 def render(choices: Choices) -> str:
@@ -20,7 +21,7 @@ def render(choices: Choices) -> str:
         return _template().render(refusal=shown, command=shown.command)
     image = None
     if shown.defect is not None:
-        with ONE_AT_A_TIME, io.BytesIO() as file:
+        with DRAWING, io.BytesIO() as file:
             draw(shown.report, shown.defect).savefig(file, format="svg")
             image = base64.b64encode(file.getvalue()).decode()
     return _template().render(refusal=None, image=image, **vars(shown))

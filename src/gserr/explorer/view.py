@@ -15,8 +15,8 @@ import gserr
 from gserr.explorer import cost
 from gserr.explorer.choices import Choices, Gallery
 
-#: Every browser tab has a thread, and neither warning filters nor matplotlib bear threads.
-ONE_AT_A_TIME = threading.RLock()
+# Every browser tab has a thread, and they would catch each other's warnings.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class View:
 
 
 def view(choices: Choices) -> View | Refusal:
-    with ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore", gserr.OrthogonalityWarning)  # the verdict says it
         warnings.simplefilter("always", gserr.InputWarning)
         try:

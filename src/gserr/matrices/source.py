@@ -7,14 +7,14 @@ import re
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from gserr import arithmetic as arithmetics
 from gserr.arithmetic import Arithmetic, Matrix, scalars
-from gserr.arithmetic.entries import as_matrix, is_dask_array
-from gserr.arithmetic.registry import suited_to
+from gserr.arithmetic.entries import as_matrix
+from gserr.arithmetic.registry import holding, suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
 from gserr.matrices import gallery
 from gserr.matrices.readers import ReadOptions, Table, read
@@ -29,15 +29,6 @@ class Source:
     transpose: bool = False
     what: str = "A"  # how messages call a matrix that has no name of its own
     _tables: dict[object, Table] = field(default_factory=dict, repr=False)
-    distributed: ClassVar[bool] = False  # whether Dask holds the rows
-
-    @classmethod
-    def of(cls, origin: Any, what: str = "A") -> Source:
-        if is_dask_array(origin):
-            from gserr.distributed.source import ChunkedSource
-
-            return ChunkedSource(origin, what=what)
-        return origin if isinstance(origin, Source) else cls(origin, what=what)
 
     @property
     def name(self) -> str | None:
@@ -105,6 +96,23 @@ class Source:
                 place = f"row {i + 1}, column {j + 1}"
                 raise BreakdownError(f"overflow: the entry in {place} is beyond {fl.name}")
         return A
+
+    def as_stored(self, *others: Source) -> tuple[Arithmetic, list[Matrix]]:
+        """This matrix and the others, in an arithmetic that changes no entry."""
+        stored = [source.table().values for source in (self, *others)]
+        fl = holding(*stored)
+        return fl, list(map(fl.round, stored))
+
+    def for_rows_in(self, fl: Arithmetic) -> tuple[Matrix, Arithmetic]:
+        """The matrix with the digits that `fl` can use, and an arithmetic that reaches its rows."""
+        return self.matrix(fl), fl
+
+    def obstacle(self, fl: Arithmetic) -> str | None:
+        """Why the matrix cannot be factored in `fl` where it is, as in "`fl` runs in memory"."""
+        return None
+
+    def in_memory(self) -> Source:
+        return self
 
     def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:
         """Whether `matrix` had to change an entry to give A."""

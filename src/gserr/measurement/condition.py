@@ -9,7 +9,7 @@ import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.kernels import reflect, unit_columns
-from gserr.arithmetic.protocol import ZERO_EXPONENT
+from gserr.arithmetic.operations import ZERO_EXPONENT
 from gserr.arithmetic.registry import for_analysis
 from gserr.magnitude import Magnitude, magnitude, plain
 from gserr.measurement.scaled import Scaled, norm

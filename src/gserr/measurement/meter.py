@@ -17,11 +17,11 @@ import numpy as np
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.hardware import floats
 from gserr.arithmetic.multiprecision import Multiprecision
-from gserr.arithmetic.protocol import ZERO_EXPONENT
+from gserr.arithmetic.operations import ZERO_EXPONENT
 from gserr.magnitude import log2, magnitude
 from gserr.measurement.scaled import Gram, Scaled
 from gserr.measurement.split_products import Difference, Pair, inner, slabs
-from gserr.measurement.threads import shared_out
+from gserr.measurement.threads import shared_sum
 
 T = TypeVar("T")
 
@@ -54,7 +54,7 @@ def over_slabs(function: Callable[..., Any], *tall: Matrix, threaded: bool = Fal
         return reduce(operator.add, (function(*(X[I] for X in tall)) for I in part))
 
     rows = slabs(tall[0])
-    return reduce(operator.add, shared_out(total, rows)) if threaded else total(rows)
+    return shared_sum(total, rows) if threaded else total(rows)
 
 
 class Meter:

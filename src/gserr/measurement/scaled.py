@@ -13,17 +13,13 @@ from gserr.arithmetic import Matrix, scalars
 from gserr.arithmetic.hardware import floats, strided
 from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.arithmetic.multiprecision import Multiprecision
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.scalars import is_double
 from gserr.magnitude import Magnitude, magnitude
 
 Doubles = NDArray[Any]  # real or complex
 
 ALL = slice(None)
-
-
-def is_double(X: Matrix) -> bool:
-    """Whether the type of X promises that doubles hold its entries."""
-    return X.dtype.kind in "fc" and np.finfo(X.dtype).bits <= 64
 
 
 def shifted(X: Doubles, exponents: Any) -> Doubles:

@@ -15,7 +15,7 @@ import numpy as np
 
 from gserr.arithmetic.hardware import floats, strided
 from gserr.arithmetic.hardware.blas import FLOAT64
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
 from gserr.measurement.scaled import Doubles, Scaled, shifted
 
 # Slabs this high stay in cache and keep BLAS busy. The tails of a column would grow with more.

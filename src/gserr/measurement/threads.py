@@ -2,42 +2,40 @@
 
 from __future__ import annotations
 
-import threading
+import operator
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from functools import cache
+from functools import reduce
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
+from gserr.process import one_blas_thread
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _FEWEST_EACH = 2  # items that are worth a thread
-
-# BLAS has one count of threads for the process. Only one caller may lower and restore it.
-_lowering = threading.Lock()
+_MOST_PARTS = 32
 
 
-@cache
-def _blas() -> Any:
-    return ThreadpoolController().select(user_api="blas")
+def shared_sum(work: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> Result:
+    """The sum of `work` over consecutive parts of the items, on as many threads as BLAS may use.
 
+    The parts do not depend on the count of threads, and so neither does the rounding of the sum.
+    """
+    count = min(len(items) // _FEWEST_EACH, _MOST_PARTS)
+    if count < 2:
+        return work(items)
+    parts = [items[a:b] for a, b in pairwise(len(items) * i // count for i in range(count + 1))]
+    context = copy_context()  # has NumPy's error state
 
-def shared_out(work: Callable[[Sequence[Item]], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` on consecutive parts of the items, on as many threads as BLAS may use."""
-    if len(items) < 2 * _FEWEST_EACH or not _lowering.acquire(blocking=False):
-        return [work(items)]
-    try:
-        allowed = min((library.num_threads for library in _blas().lib_controllers), default=1)
-        count = min(allowed, len(items) // _FEWEST_EACH)
-        if count < 2:
-            return [work(items)]
-        ends = pairwise(len(items) * i // count for i in range(count + 1))
-        with _blas().limit(limits=1), ThreadPoolExecutor(count) as pool:
-            futures = [pool.submit(copy_context().run, work, items[a:b]) for a, b in ends]
-            return [future.result() for future in futures]
-    finally:
-        _lowering.release()
+    def on_a_thread(part: Sequence[Item]) -> Result:
+        with one_blas_thread():
+            return context.copy().run(work, part)
+
+    with one_blas_thread() as threads:
+        if threads == 1:
+            return reduce(operator.add, map(work, parts))
+        with ThreadPoolExecutor(threads) as pool:
+            return reduce(operator.add, pool.map(on_a_thread, parts))

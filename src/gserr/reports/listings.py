@@ -7,7 +7,6 @@ from typing import Any
 
 from gserr.algorithms.registry import METHODS
 from gserr.arithmetic.registry import ARITHMETICS
-from gserr.errors import unknown_name
 from gserr.matrices.gallery import GALLERY
 from gserr.reports.document import Table
 
@@ -24,7 +23,7 @@ def methods() -> Listing:
             "loss": method.loss,
             "summary": method.summary,
         }
-        for method in METHODS.values()
+        for method in list(METHODS.values())  # another thread may register one meanwhile
     ]
 
 
@@ -43,13 +42,6 @@ def arithmetics() -> Listing:
 
 
 KINDS = {"methods": methods, "matrices": matrices, "arithmetics": arithmetics}
-
-
-def catalogue(kind: str) -> Listing:
-    """The "methods", "matrices" or "arithmetics" there are, as `gserr list --json` gives them."""
-    if kind not in KINDS:
-        raise unknown_name("kind", kind, KINDS)
-    return KINDS[kind]()
 
 
 def as_table(listing: Listing, *keys: str) -> Table:

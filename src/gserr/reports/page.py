@@ -6,12 +6,12 @@ import base64
 import html
 import os
 
-from gserr import __version__
 from gserr.files import write_text
 from gserr.reports.check import describe_report
 from gserr.reports.document import printable
 from gserr.reports.figures import plot_blocks, to_bytes
 from gserr.results import Report
+from gserr.version import __version__
 
 _PAGE = """<!doctype html>
 <html lang="en">

@@ -14,6 +14,7 @@ from gserr.algorithms.paper import block_by_block, block_cgs_step, combine
 from gserr.algorithms.step import LocalQRs, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.scalars import to_double
+from gserr.bounds.numeric import values
 from gserr.errors import BreakdownError
 from gserr.results import Repair
 
@@ -25,8 +26,6 @@ def bcgs2_safe(
     A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
 ) -> tuple[Matrix, Matrix]:
     """BCGS2, bit for bit, while (3.6) holds. Otherwise a third pass, or else column by column."""
-    from gserr.bounds.numeric import values  # loads sympy, which the other methods do without
-
     step_at = {J.start: k for k, J in enumerate(columns_of(blocks), start=1)}
 
     def step(U: Matrix, B: Matrix) -> Step:

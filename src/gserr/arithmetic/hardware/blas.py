@@ -9,7 +9,8 @@ import numpy as np
 from gserr.arithmetic import kernels, scalars
 from gserr.arithmetic.hardware import floats, reflections
 from gserr.arithmetic.hardware.routines import routine
-from gserr.arithmetic.protocol import Arithmetic, Exponents, Matrix
+from gserr.arithmetic.operations import Exponents, Matrix
+from gserr.arithmetic.protocol import Arithmetic
 from gserr.errors import BreakdownError
 
 

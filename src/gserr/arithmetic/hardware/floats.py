@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gserr.arithmetic.hardware.routines import routine
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Exponents, Matrix
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents, Matrix
 
 _LONG = 20000  # a column that is worth a call of BLAS
 _TILE_ROWS = 256  # a change of memory order stays in cache when done this many rows at a time

@@ -9,7 +9,7 @@ import numpy as np
 
 from gserr.arithmetic.hardware import strided
 from gserr.arithmetic.hardware.routines import routine
-from gserr.arithmetic.protocol import Matrix
+from gserr.arithmetic.operations import Matrix
 
 # A block taller than the cache is factored a leaf of rows at a time, in one level of TSQR.
 _LEAF_ROWS, _FEWEST_LEAVES, _WIDEST_LEAF = 2048, 8, 128

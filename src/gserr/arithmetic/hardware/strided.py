@@ -16,7 +16,7 @@ from scipy import LowLevelCallable
 from scipy.linalg import cython_blas, cython_lapack
 
 from gserr.arithmetic.hardware.floats import in_fortran_order
-from gserr.arithmetic.protocol import Matrix
+from gserr.arithmetic.operations import Matrix
 
 _PREFIXES = {"f": "s", "d": "d", "F": "c", "D": "z"}
 

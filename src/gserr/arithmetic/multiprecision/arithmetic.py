@@ -16,7 +16,8 @@ import numpy as np
 
 from gserr.arithmetic import scalars
 from gserr.arithmetic.multiprecision.products import Products
-from gserr.arithmetic.protocol import ZERO_EXPONENT, Arithmetic, Exponents, Matrix
+from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents, Matrix
+from gserr.arithmetic.protocol import Arithmetic
 
 
 def _each(function: Callable[..., Any], *matrices: Any) -> Matrix:

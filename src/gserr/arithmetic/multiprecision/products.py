@@ -18,7 +18,7 @@ import gmpy2
 import numpy as np
 
 from gserr.arithmetic import scalars
-from gserr.arithmetic.protocol import Matrix
+from gserr.arithmetic.operations import Matrix
 
 # Packing pays within these limits. A slot is half padding, and wide ones cost more than they save.
 _FEWEST_ROWS, _FEWEST_COLUMNS, _FEWEST_USES = 16, 8, 6

@@ -9,7 +9,8 @@ import numpy as np
 
 from gserr.arithmetic import scalars
 from gserr.arithmetic.hardware import floats
-from gserr.arithmetic.protocol import Arithmetic, Exponents, Matrix
+from gserr.arithmetic.operations import Exponents, Matrix
+from gserr.arithmetic.protocol import Arithmetic
 from gserr.arithmetic.simulated.formats import Doubles, Format
 from gserr.errors import BreakdownError
 from gserr.magnitude import Magnitude, magnitude

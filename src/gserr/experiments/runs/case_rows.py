@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import METHODS
-from gserr.analysis import trial
-from gserr.analysis.factorize import make_plan
-from gserr.analysis.measure import Measured
-from gserr.analysis.run import MOST_SAMPLES, Run
+from gserr.analysis.findings import findings, verdict
+from gserr.analysis.measured_run import MOST_SAMPLES, MeasuredRun
+from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
-from gserr.analysis.verdict import judge
+from gserr.analysis.trial import trial
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.errors import BreakdownError, InputError
@@ -27,7 +25,9 @@ from gserr.experiments.spec.columns import ASSUMPTIONS, Row, to_text
 from gserr.magnitude import ratio
 from gserr.matrices import gallery
 from gserr.measurement.condition import Conditioning
+from gserr.measurement.errors import Measured
 from gserr.measurement.scaled import norm
+from gserr.process import one_blas_thread
 from gserr.reports.figures.block_rows import block_rows, slack_rows
 from gserr.results import Kappa, StepReport
 
@@ -51,14 +51,13 @@ class _Matrix:
 
 _matrix = lru_cache(maxsize=1)(_Matrix)
 release_matrix = _matrix.cache_clear
-_threads = cache(ThreadpoolController)
 
 
 def measure_case(case: Case) -> TextTables:
     """The case's rows in each table, the same whichever process computes them."""
     METHODS.update({method.name: method for method in case.own_methods})
     # The order of BLAS's sums, and so the last digits, depend on how many threads it has.
-    with _threads().limit(limits=1):
+    with one_blas_thread():
         try:
             tables = _tables(case)
         except InputError as error:
@@ -77,7 +76,7 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         plan = make_plan(source, case.options)
     except gallery.RangeError as error:  # the end of a sweep, in a narrow format
         return {"rows": [row | {"breakdown": True, "reason": f"overflow: {error}"}]}
-    result = trial(source, **vars(case.options))
+    result = trial(source, plan)
     row |= {
         "block_size": max(plan.blocks) if result.local_qr else None,
         "m": plan.m,
@@ -110,21 +109,21 @@ def _tables(case: Case) -> dict[str, list[Row]]:
 def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan: Plan) -> None:
     if not (plan.method.is_bcgs2 or "blocks" in case.record):
         return
-    run = Run(matrix.source, plan, case.d1, lemmas="slack" in case.record)
+    run = MeasuredRun(matrix.source, plan, case.d1, lemmas="slack" in case.record)
     if "blocks" in case.record:
         tables["blocks"] = block_rows(run.leading, run.steps)
     if not plan.method.is_bcgs2:
         return
-    judgement, steps = judge(run), block_rows((), run.steps)
+    (word, reason), steps = verdict(run, list(findings(run))), block_rows((), run.steps)
     tables["rows"][0] |= {
-        "verdict": judgement.verdict,
-        "reason": judgement.reason,
+        "verdict": word,
+        "reason": reason,
         "loss_bound": run.errors[0].bound,
         "residual_bound": run.errors[1].bound,
         "assumptions": None if run.breakdown else _assumptions(run.steps),
         **{x: max((s[x] for s in steps), default=None) for x in ("ratio_3_3", "ratio_3_6")},
     }
-    if run.audit and run.measured and judgement.verdict == "guaranteed":
+    if run.audit and run.measured and word == "guaranteed":
         tables["slack"] = slack_rows(slack_of(run.audit, run.measured))
 
 

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from gserr.errors import InputError, unknown_name
 from gserr.files import replacing
+from gserr.process import DRAWING
 from gserr.reports.figures.style import GREY, PALE
 from gserr.reports.figures.text import literal
 
@@ -120,7 +121,8 @@ def to_bytes(figure: Figure, kind: str = "png") -> bytes:
     if kind not in _UNDATED:
         raise unknown_name("kind of figure file", kind, _UNDATED)
     file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=_DPI, metadata=_UNDATED[kind])
+    with DRAWING:
+        figure.savefig(file, format=kind, dpi=_DPI, metadata=_UNDATED[kind])
     return file.getvalue()
 
 

@@ -1,8 +1,7 @@
-"""Methods side by side on one matrix."""
+"""`gserr.compare`."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,35 +9,16 @@ from typing import Any
 
 from gserr.algorithms.plan import Options
 from gserr.algorithms.registry import LocalQRLike, MethodLike
-from gserr.analysis.factorize import make_plan
-from gserr.analysis.measure import errors_of
+from gserr.analysis.run import make_plan
+from gserr.analysis.trial import trial
+from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
 from gserr.errors import BreakdownError, InputError
 from gserr.magnitude import plain
-from gserr.matrices.source import Source
 from gserr.measurement.condition import Conditioning
-from gserr.results import Comparison, Kappa, Trial
+from gserr.results import Comparison, Kappa
 
 BASELINES = ("cgs", "mgs", "cgs2", "bcgs", "bmgs", "bcgs2", "cholesky", "householder")
-
-
-def trial(A: Any, **options: Any) -> Trial:
-    """One timed run, with the options of `qr`. A breakdown is recorded, and nothing is warned."""
-    source = Source.of(A)
-    plan = make_plan(source, Options(**options))
-    local_qr = str(plan.roles) if plan.method.works_by == "blocks" else None
-    result, fl = Trial(plan.method.name, local_qr, plan.blocks), plan.start()
-    if plan.method.repairs:
-        import gserr.bounds.numeric  # noqa: F401 (its time to load is no part of the method's)
-    try:
-        A = source.matrix(fl)
-        start = time.perf_counter()
-        Q, R = plan.run(A, fl)
-        seconds = time.perf_counter() - start
-    except BreakdownError as error:
-        return replace(result, breakdown=str(error))
-    errors = errors_of(A, Q, R, plan.fl)
-    return replace(result, **vars(errors), syncs=plan.syncs(fl), seconds=seconds)
 
 
 def compare(
@@ -59,13 +39,13 @@ def compare(
     methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
     if not methods:
         raise InputError("there are no methods to compare.")
-    source = Source.of(A)
+    source = source_of(A)
     shared = Options(block_size, blocks, "bcgs2", local_qr, arithmetic, gram_arithmetic)
-    plan, *_ = [make_plan(source, replace(shared, method=method)) for method in methods]
+    plan, *_ = plans = [make_plan(source, replace(shared, method=method)) for method in methods]
     source.warn_of_notes(plan.fl)
     trials = []
-    for method in methods:
-        trials.append(trial(source, **vars(replace(shared, method=method))))
+    for each in plans:
+        trials.append(trial(source, each))
         if progress:
             progress(len(trials), len(methods))
     kappa = Kappa()

@@ -1,4 +1,4 @@
-"""`check`: what the theorems promise for a matrix, what the run gave, and what to change."""
+"""`gserr.check`."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ from typing import Any
 from gserr.algorithms.plan import Options
 from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.advice import Adviser
-from gserr.analysis.factorize import make_plan
-from gserr.analysis.run import Run
+from gserr.analysis.findings import findings, verdict
+from gserr.analysis.measured_run import MeasuredRun
+from gserr.analysis.notes import notes
+from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
-from gserr.analysis.verdict import judge, notes
 from gserr.analysis.watch import Progress
+from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputError
 from gserr.magnitude import plain
-from gserr.matrices.source import Source
 from gserr.results import Kappa, Report
 
 
@@ -41,16 +42,17 @@ def check(
     `advise=True` confirms each suggestion by running it, and `advise=None` leaves the advice out,
     to save time in sweeps. `progress(done, n)` is called as columns are finished.
     """
-    source = Source.of(A)
+    source = source_of(A)
     options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
     plan = make_plan(source, options)
     if lemmas and not plan.method.is_bcgs2:
         raise InputError(f"the lemmas are about BCGS2, so {plan.method.name} cannot be audited.")
-    if lemmas and source.distributed:
-        raise InputError("the lemmas are audited in memory only. On Dask, leave them out.")
+    if lemmas:
+        plan.fl.require_all_rows("the audit of the lemmas", "Leave it out")
     source.warn_of_notes(plan.fl)
-    run = Run(source, plan, d1, lemmas=lemmas, progress=progress)
-    theory, judgement, conditioning = run.theory, judge(run), run.conditioning
+    run = MeasuredRun(source, plan, d1, lemmas=lemmas, progress=progress)
+    theory, found, conditioning = run.theory, list(findings(run)), run.conditioning
+    word, reason = verdict(run, found)
     dependent = (
         conditioning.dependent_columns(plan.m, plan.fl.unit_roundoff) if conditioning else ()
     )
@@ -66,8 +68,8 @@ def check(
         unit_roundoff=plain(plan.fl.unit_roundoff),
         machine_unit=plain(theory.u),
         d1=theory.d1,
-        verdict=judgement.verdict,
-        reason=judgement.reason,
+        verdict=word,
+        reason=reason,
         orthogonality=run.errors[0],
         residual=run.errors[1],
         kappa=conditioning.kappa if conditioning else Kappa(),
@@ -76,7 +78,7 @@ def check(
         steps=run.steps,
         leading=run.leading,
         repairs=tuple(run.watch.repairs),
-        notes=tuple(notes(run, judgement)),
+        notes=tuple(notes(run, found)),
     )
     if audit := run.audit:
         report = replace(report, lemmas=run.lemmas, d1_needed=audit.d1_needed)
@@ -84,6 +86,6 @@ def check(
             report = replace(report, slack=slack_of(audit, run.measured))
     if report.verdict != "guaranteed" and advise is not None:
         report = replace(
-            report, advice=Adviser(run, options, judgement, dependent, advise).advice()
+            report, advice=Adviser(run, options, found[0].cause, dependent, advise).advice()
         )
     return report

@@ -1,0 +1,160 @@
+"""The one judge: what is wrong with a run, cheapest test first.
+
+`qr` and `extend` warn of the first finding that casts doubt on their factors. `check` takes its
+verdict from the first finding, and reports the others too.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from gserr.algorithms.plan import ZERO_COLUMN
+from gserr.analysis.run import Run
+from gserr.errors import OrthogonalityWarning
+from gserr.magnitude import short
+from gserr.results import Verdict
+
+Cause = Literal[
+    "breakdown", "method", "size", "basis", "local_qr", "assumptions", "range", "bound", "loss"
+]
+
+_ROLES = ("", ", in the first pass", ", in the second pass")
+
+
+class Finding(NamedTuple):
+    """Some findings void the theorems' promise and yet cast no doubt on the factors. The others
+    have a `remedy`, with which a plain run warns of them."""
+
+    cause: Cause
+    verdict: Verdict
+    reason: str
+    remedy: str | None = None
+
+
+def findings(run: Run) -> Iterator[Finding]:
+    """Each test is made only when its turn comes."""
+    theory, method = run.theory, run.plan.method
+    if run.breakdown:
+        yield _breakdown(run)
+    if not method.is_bcgs2:
+        reason = f"The theorems are about BCGS2, so they promise nothing for {method.name}."
+        yield Finding("method", "not_guaranteed", reason)
+        return
+    if theory.vacuous:
+        largest = short(max(theory.bounds(theory.s)), "up")
+        reason = (
+            f"At this size and precision a bound reaches {largest}, and a bound of 1 or more says "
+            "nothing, whatever the matrix."
+        )
+        yield Finding("size", "vacuous", reason)
+    failed = [*_basis(run), *_blocks(run), *_range(run)]
+    yield from failed
+    if not (run.breakdown or theory.vacuous or failed):
+        yield from _exceeded_bounds(run)
+    yield from _loss(run)
+
+
+def verdict(run: Run, found: Sequence[Finding]) -> tuple[Verdict, str]:
+    """The verdict and its reason, given the findings."""
+    if found and found[0].verdict != "guaranteed":
+        return found[0].verdict, found[0].reason
+    met = (
+        "Every block meets (3.3) or (3.6)"
+        if run.theory.s > 1
+        else "With one block there is only the local QR, and no assumption to meet"
+    )
+    reason = f"{met}, so to first order in u, Q is orthogonal and QR equals A within the bounds."
+    return "guaranteed", reason
+
+
+def warn_of_first(run: Run) -> None:
+    """For a public function, whose caller the warning names."""
+    if doubt := next((finding for finding in findings(run) if finding.remedy), None):
+        warnings.warn(f"{doubt.reason} {doubt.remedy}", OrthogonalityWarning, stacklevel=3)
+
+
+def _breakdown(run: Run) -> Finding:
+    assert run.breakdown
+    cause: Cause = "breakdown"
+    zero_column = run.breakdown.cause == ZERO_COLUMN
+    if run.breakdown.cause.startswith("overflow") or (zero_column and run.fl.underflowed):
+        cause = "range"
+    elif not (zero_column or run.plan.roles.trusted):
+        cause = "local_qr"
+    lost = " (some results underflowed)" if run.fl.underflowed else ""
+    return Finding(cause, "breakdown", f"The run stopped: {run.breakdown}{lost}.")
+
+
+def _basis(run: Run) -> Iterator[Finding]:
+    loss = run.basis_loss
+    if loss is not None and loss > run.theory.bounds(run.theory.s)[0]:
+        reason = f"U is not orthonormal, with ||I - U'U|| = {short(loss)}."
+        remedy = "Q_B may not be orthogonal to it, so pass U through gserr.qr first."
+        yield Finding("basis", "not_guaranteed", reason, remedy)
+
+
+def _blocks(run: Run) -> list[Finding]:
+    """In the order of the blocks, and within a block its local QR first."""
+    found = [*_local_qr(run), *_assumptions(run)]
+    return [finding for _, finding in sorted(found, key=lambda placed: placed[0])]
+
+
+def _local_qr(run: Run) -> Iterator[tuple[int, Finding]]:
+    theory, limit = run.theory, run.theory.u * run.theory.at(1).L1
+    for k, role, equation, observed in run.watch.local_errors:
+        if observed <= limit:
+            continue
+        reason = (
+            f"The local QR misses ({equation}) on {theory.describe(k)}{_ROLES[role]}: it leaves "
+            f"{short(observed)}, where the theorems need {short(limit, 'up')}."
+        )
+        # Under (3.6), the second pass makes up for the orthogonality that the first one lost.
+        made_up_for = (role, equation) == (1, "1.4") and run.settled(k)
+        remedy = None if made_up_for else 'Use local_qr="householder".'
+        yield k, Finding("local_qr", "not_guaranteed", reason, remedy)
+
+
+def _assumptions(run: Run) -> Iterator[tuple[int, Finding]]:
+    if run.watch.repairs:
+        k = run.watch.repairs[0].block
+        reason = (
+            f"BCGS2 had to be repaired, first in {run.theory.describe(k)}, and the theorems "
+            "do not cover repairs; the observed errors are exact all the same."
+        )
+        yield k, Finding("assumptions", "not_guaranteed", reason)
+        return
+    failing = [k for k in run.watch.seen if not (run.settled(k) or run.first_assumption(k).holds)]
+    if failing:
+        reason = (
+            f"Two passes may not be enough, as {run.theory.describe(failing[0])} meets neither "
+            "(3.3) nor (3.6): it is nearly dependent, in itself or on the earlier columns."
+        )
+        reason += f" It is the first of {len(failing)} such blocks." * (len(failing) > 1)
+        remedy = 'Q may be far from orthogonal. See gserr.check, or use method="bcgs2_safe".'
+        yield failing[0], Finding("assumptions", "not_guaranteed", reason, remedy)
+
+
+def _range(run: Run) -> Iterator[Finding]:
+    if run.underflow_matters:
+        reason = f"Results lost digits to underflow in {run.fl.name}, which the theorems exclude."
+        yield Finding("range", "not_guaranteed", reason, "Scale the columns to about unit length.")
+
+
+def _exceeded_bounds(run: Run) -> Iterator[Finding]:
+    for name, error in zip(("LOSS OF ORTHOGONALITY", "RESIDUAL"), run.errors, strict=True):
+        if error.exceeded:
+            reason = (
+                f"THE HYPOTHESES HOLD, YET THE {name} EXCEEDS ITS BOUND: {short(error.observed)} "
+                f"against {short(error.bound, 'up')}. Either d1 = {run.theory.d1:g} is too small "
+                "for this local QR, or there is a bug."
+            )
+            yield Finding("bound", "violated", reason, "See gserr.check, with lemmas=True.")
+
+
+def _loss(run: Run) -> Iterator[Finding]:
+    loss = run.errors[0].observed
+    if not run.bound_vouches and loss is not None and loss**2 > run.fl.unit_roundoff:
+        reason = f"Q has lost over half its digits: ||I - Q'Q|| = {short(loss)}."
+        yield Finding("loss", "guaranteed", reason, f"Use more precision than {run.fl.name}.")

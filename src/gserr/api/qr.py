@@ -1,0 +1,44 @@
+"""`gserr.qr`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from gserr.algorithms.plan import Options
+from gserr.algorithms.registry import LocalQRLike, MethodLike
+from gserr.analysis.findings import warn_of_first
+from gserr.analysis.run import Run, make_plan
+from gserr.api.sources import source_of
+from gserr.arithmetic import Arithmetic
+from gserr.results import Factorization
+
+
+def qr(
+    A: Any,
+    *,
+    block_size: int | None = None,
+    blocks: Sequence[int] | None = None,
+    method: MethodLike = "bcgs2",
+    local_qr: LocalQRLike = "householder",
+    arithmetic: str | Arithmetic | None = None,
+    gram_arithmetic: str | Arithmetic | None = None,
+) -> Factorization:
+    """The thin QR factorization of A, with a positive diagonal in R.
+
+    A is a matrix, a path or a gallery name. Give `block_size` or the widths `blocks`, or else a
+    fast size is chosen. `gram_arithmetic` takes over Gram matrices and their Cholesky factors.
+    BCGS2 issues `OrthogonalityWarning` when it has reason to doubt its factors, and any
+    method raises `BreakdownError` when it cannot finish.
+    """
+    source = source_of(A)
+    options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
+    plan = make_plan(source, options)
+    source.warn_of_notes(plan.fl)
+    run = Run(source, plan)
+    if run.breakdown:
+        raise run.breakdown
+    warn_of_first(run)
+    fl, repairs = run.fl, tuple(run.watch.repairs)
+    Q, R = fl.export(run.Q), fl.export(run.R)
+    return Factorization(Q, R, plan.blocks, fl.name, plan.syncs(fl), repairs)

@@ -1,0 +1,59 @@
+"""The true errors of stored factors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.magnitude import Magnitude, plain, ratio
+from gserr.measurement.meter import Meter
+from gserr.measurement.scaled import ALL, Gram, Scaled
+from gserr.results import Errors
+
+_CLOSE = 40  # bits
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The matrices of order n from which the errors of any leading columns follow."""
+
+    A: Gram
+    E: Gram  # of A - QR
+    defect: Scaled  # I - Q'Q
+
+    @classmethod
+    def of(cls, A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Measured:
+        meter = Meter(fl)
+        E, defect = meter.residual(A, Q, R), meter.defect(Q)
+        # Where Q is orthogonal and every column of A is Q times that of R, R has the norms of A.
+        R_gram = Gram.of(R)
+        exact = defect.exponents.max() < -_CLOSE and (E.log_norms < R_gram.log_norms - _CLOSE).all()
+        return cls(R_gram if exact else meter.gram(A), E, defect)
+
+    def orthogonality(self, J: slice = ALL) -> Magnitude:
+        return plain(self.defect.hermitian_norm(J))
+
+    def residual(self, J: slice = ALL) -> Magnitude:
+        return plain(ratio(self.E.norm(J), self.A.norm(J)))
+
+
+@dataclass(frozen=True)
+class Factors:
+    """A, Q and R in the numbers of `fl`."""
+
+    A: Matrix
+    Q: Matrix
+    R: Matrix
+    fl: Arithmetic
+
+    @cached_property
+    def measured(self) -> Measured:
+        return Measured.of(self.A, self.Q, self.R, self.fl)
+
+    @property
+    def errors(self) -> Errors:
+        measured, meter = self.measured, Meter(self.fl)
+        gap = (meter.inner(self.A) - meter.small_inner(self.R)).rounded().hermitian_norm()
+        cholesky_residual = plain(ratio(gap, measured.A.norm() ** 2))
+        return Errors(measured.orthogonality(), measured.residual(), cholesky_residual)

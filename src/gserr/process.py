@@ -1,0 +1,113 @@
+"""The settings that a whole process shares, each changed here alone and then put back.
+
+They are BLAS's count of threads and mpmath's precision. matplotlib has no setting to change, but
+it cannot draw on two threads at once.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import mpmath
+
+DRAWING = threading.RLock()
+
+Counts = list[tuple[Any, int]]  # a BLAS library, and its count of threads
+
+
+@cache
+def _libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401 (only a BLAS that is loaded can be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _counts() -> Counts:
+    return [(library, library.num_threads or 1) for library in _libraries()]
+
+
+def _set(counts: Counts) -> None:
+    for library, count in counts:
+        # threadpoolctl 3.8 ignores all threads but the one that set OpenBLAS's count first.
+        release = getattr(library, "clear_controlling_thread", lambda force: None)
+        release(force=True)
+        library.set_num_threads(count)
+        release(force=True)
+
+
+def _set_for_process(counts: Counts) -> None:
+    """From a thread of its own, so that a library that counts for each thread is left alone."""
+    if counts:
+        setter = threading.Thread(target=_set, args=(counts,))
+        setter.start()
+        setter.join()
+
+
+class _BlasThreads:
+    """Any number of threads may hold the count at one.
+
+    OpenBLAS has one count for the process, which the last holder to leave restores. MKL has one
+    for each thread, which each holder restores.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._holders, self._before = threading.Lock(), 0, Counts()
+
+    @contextmanager
+    def one(self) -> Iterator[int]:
+        """Gives the count that BLAS had, which may be 1 because another caller holds it."""
+        with self._lock:
+            had = _counts()
+            if not self._holders:
+                self._before = [(library, count) for library, count in had if count > 1]
+                _set_for_process([(library, 1) for library, _ in self._before])
+            own = [(library, count) for library, count in _counts() if count > 1]
+            _set([(library, 1) for library, _ in own])
+            self._holders += 1
+        try:
+            yield min((count for _, count in had), default=1)
+        finally:
+            with self._lock:
+                self._holders -= 1
+                _set(own)
+                if not self._holders:
+                    _set_for_process(self._before)
+
+
+class _MpmathPrecision:
+    """One thread at a time may set it, as mpmath's own functions change it while they work."""
+
+    def __init__(self) -> None:
+        self._turn, self._lock = threading.RLock(), threading.Lock()
+        self._replaced: list[tuple[int, int]] = []  # by which thread, and what it was before
+
+    @contextmanager
+    def set_to(self, bits: int) -> Iterator[None]:
+        with self._turn:
+            with self._lock:
+                self._replaced.append((threading.get_ident(), mpmath.mp.prec))
+            try:
+                mpmath.mp.prec = bits
+                yield
+            finally:
+                with self._lock:
+                    _, mpmath.mp.prec = self._replaced.pop()
+
+    def of_caller(self) -> int:
+        """The precision, as it would be if no other thread had set it."""
+        with self._lock:
+            for thread, before in self._replaced[:1]:
+                if thread != threading.get_ident():
+                    return before
+            return mpmath.mp.prec
+
+
+one_blas_thread = _BlasThreads().one
+
+_precision = _MpmathPrecision()
+mpmath_precision, callers_precision = _precision.set_to, _precision.of_caller
