@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gserr.experiments.spec.shipped import SHIPPED
+from gserr.lazy import on_first_use
 
 if TYPE_CHECKING:
     from gserr.experiments.output.results import Results, load
@@ -13,13 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["SHIPPED", "Results", "load", "redraw", "reproduce", "run"]
 
-_MODULES = dict.fromkeys(("Results", "load"), "output.results") | dict.fromkeys(
-    ("redraw", "reproduce", "run"), "tasks"
+# Listing the shipped experiments should not wait for the runner, nor a worker for matplotlib.
+__getattr__, __dir__ = on_first_use(
+    __name__, {"output.results": ["Results", "load"], "tasks": ["redraw", "reproduce", "run"]}
 )
-
-
-def __getattr__(name: str) -> Any:
-    # Listing the shipped experiments should not wait for the runner, nor a worker for matplotlib.
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from gserr.lazy import on_first_use
 
 if TYPE_CHECKING:
     from gserr.reports.figures.blocks import plot_blocks
@@ -12,11 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["plot_blocks", "plot_slack", "save", "to_bytes"]
 
-_MODULES = {"plot_blocks": "blocks", "plot_slack": "slack", "save": "sheet", "to_bytes": "sheet"}
-
-
-def __getattr__(name: str) -> Any:
-    # Workers import this package's labels, and should not wait for matplotlib.
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+# Workers import this package's labels, and should not wait for matplotlib.
+__getattr__, __dir__ = on_first_use(
+    __name__, {"blocks": ["plot_blocks"], "slack": ["plot_slack"], "sheet": ["save", "to_bytes"]}
+)
