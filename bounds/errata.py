@@ -28,7 +28,7 @@ from sympy import Symbol, sqrt
 
 from gserr import bounds
 from gserr.bounds.formulas import overlap_factor
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 # 1. As printed, (3.30) is f_sing ||A_k|| ||R_kk^-1|| <= gamma_k. By (2.16) the product of the norms
 # is at least 1 - O(u), so f_sing could hardly exceed gamma_k.

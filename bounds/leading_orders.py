@@ -4,7 +4,7 @@ from proof.claims import equal
 from sympy import Expr, Piecewise, Symbol, sqrt
 
 from gserr.bounds import alpha, f1, f2
-from gserr.bounds.numeric import d1, m, p
+from gserr.bounds.symbolic import d1, m, p
 
 n, aspect, h = (Symbol(name, positive=True) for name in ("n", "aspect", "h"))
 final_f1, final_f2 = f1(m, n - p, p, d1), f2(m, n - p, p, d1)

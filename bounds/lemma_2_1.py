@@ -5,7 +5,7 @@ from proof.norms import first_order, frobenius, product_error, sum_error
 from proof.notation import L2, L3, S1, Y1, B, U, b, u
 from sympy import Symbol, sqrt
 
-from gserr.bounds.numeric import p, t
+from gserr.bounds.symbolic import p, t
 
 equal("(2.10): S = U'B errs by u L2 ||B||", first_order(product_error(U.T, B)), u * L2 * b)
 

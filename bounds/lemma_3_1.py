@@ -6,7 +6,7 @@ from proof.notation import F2, L1, L_F, Q1, R2, I_p, P, U, f1, gamma, loss_1, lo
 from sympy import Symbol, sqrt
 
 from gserr.bounds.formulas import r2_limit
-from gserr.bounds.numeric import k
+from gserr.bounds.symbolic import k
 
 E1 = F2.T * P * Q1 + Q1.T * P * F2 + F2.T * F2
 E2 = -loss_1 - Q1.T * U * loss_U * U.T * Q1

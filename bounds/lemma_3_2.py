@@ -5,7 +5,7 @@ from proof.norms import norm
 from proof.notation import L_F, b, dR_B, f1, gamma, u
 
 from gserr.bounds import f_sing
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 sigma_R_B = u * f_sing(m, t, p, d1, k=k) * b / gamma  # the least that (3.3) allows
 sigma_R2_R1 = sigma_R_B - norm(dR_B)  # Weyl's inequality (2.30)

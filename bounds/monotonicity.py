@@ -9,7 +9,7 @@ from sympy import Symbol, sqrt
 
 from gserr import bounds
 from gserr.bounds.formulas import D1
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 for name, f in {"L_F": L_F, "f_resid": bounds.f_resid(m, t, p, d1)}.items():
     nondecreasing(f"{name} in m", f, m)

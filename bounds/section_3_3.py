@@ -6,7 +6,7 @@ from proof.notation import u
 from sympy import Rational, Symbol, sqrt
 
 from gserr.bounds import L1, L2, L3, L4, L5, L_F, alpha, f2, f_resid, f_sing, gamma_k
-from gserr.bounds.numeric import k, m, t
+from gserr.bounds.symbolic import k, m, t
 
 # (3.35): the sum of squares errs by m u, the root halves that and adds its own rounding.
 r = sqrt(1 - m * u) * (1 - u)

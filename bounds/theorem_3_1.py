@@ -5,7 +5,7 @@ from proof.norms import first_order, norm
 from proof.notation import DY1, DY2, Q_B, R1, R_B, S_B, B, U, b, dR_B, dS_B, dY1, dY2, u
 
 from gserr.bounds import f_resid
-from gserr.bounds.numeric import d1, m, p, t
+from gserr.bounds.symbolic import d1, m, p, t
 
 # The errors of S = U'B cancel, which is why f_resid has no L2.
 errors = U * dS_B - DY1 + dY1 - DY2 * R1 + dY2 * R1 + Q_B * dR_B

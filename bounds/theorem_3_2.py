@@ -5,7 +5,7 @@ from proof.norms import first_order, norm
 from proof.notation import F2, L_F, Q1, Q_B, R2, U, f1, gamma, loss_U, named, u
 
 from gserr.bounds.formulas import overlap_factor, r2_limit
-from gserr.bounds.numeric import k
+from gserr.bounds.symbolic import k
 
 W = named("W", U.T * Q1 * R2.I, gamma)  # (3.9)
 overlap = loss_U * W + U.T * F2 * R2.I

@@ -5,7 +5,7 @@ from proof.notation import L1, Q_B, R_B, S_B, B, U
 from sympy import BlockMatrix, MatrixSymbol, ZeroMatrix, block_collapse
 
 from gserr.bounds import f2, f_resid
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 A, R = MatrixSymbol("A", m, t), MatrixSymbol("R", t, t)  # the first k blocks, with A ~ U R
 old, new = A - U * R, B - U * S_B - Q_B * R_B

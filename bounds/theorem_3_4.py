@@ -7,7 +7,7 @@ from sympy import BlockMatrix, Matrix, Symbol, block_collapse, sqrt
 from gserr import bounds
 from gserr.bounds import alpha, gamma_k
 from gserr.bounds.formulas import overlap_factor
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 Q = BlockMatrix([[U, Q_B]])
 gram = block_collapse(Q.T * Q).blocks

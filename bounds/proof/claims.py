@@ -24,7 +24,7 @@ from sympy import (
     Transpose,
 )
 
-from gserr.bounds.numeric import k, m, p, t
+from gserr.bounds.symbolic import k, m, p, t
 from proof.notation import DEFINITIONS
 
 

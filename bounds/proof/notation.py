@@ -7,7 +7,7 @@ the computed matrices miss their equation, so an identity between them holds for
 from sympy import Expr, Identity, MatrixExpr, MatrixSymbol, Symbol, sqrt
 
 from gserr import bounds
-from gserr.bounds.numeric import d1, k, m, p, t
+from gserr.bounds.symbolic import d1, k, m, p, t
 
 u = Symbol("u", positive=True)  # the unit roundoff
 b = Symbol("b", positive=True)  # ||B||

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 from gserr.bounds import formulas
-from gserr.bounds.numeric import k, m, p, t
+from gserr.bounds.symbolic import k, m, p, t
 from gserr.reports import formula_sheet
 
 FOLDER = Path(__file__).parents[2] / "bounds"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import sympy
 
-from gserr.bounds import formulas, numeric
+from gserr.bounds import formulas, symbolic
 
 
 class Definition(NamedTuple):
@@ -52,7 +52,7 @@ _LATEX_NAMES = {
 
 def full_form(name: str) -> sympy.Expr:
     """The formula in m, t, p, k and d1."""
-    return formulas.alpha if name == "alpha" else numeric.expressions()[name]
+    return formulas.alpha if name == "alpha" else symbolic.expressions()[name]
 
 
 @cache
