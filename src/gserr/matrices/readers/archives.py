@@ -5,30 +5,91 @@ from __future__ import annotations
 import bz2
 import gzip
 import lzma
-import re
-from collections.abc import Collection
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Collection
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 import numpy as np
 
 from gserr.errors import unknown_name
-from gserr.matrices.readers.request import Request, listed, quoted
+from gserr.matrices.readers.request import Request, Table, listed, quoted
 
-_COMPRESSIONS: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
-    rb"\xfd7zXZ\x00": lzma.open,
-}
+Reader = Callable[[IO[bytes], Request], Table]
+
+_COMPRESSIONS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_UNPACKING_ERRORS = (
+    OSError,
+    EOFError,
+    NotImplementedError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
 _IS_SEPARATOR = bytes(byte in b"\0\t\n\r ,;|" for byte in range(256))
 
 
-def decompressed(stream: IO[bytes], head: bytes) -> IO[bytes] | None:
-    for magic, opener in _COMPRESSIONS.items():
-        if re.match(magic, head):
-            return opener(stream)
-    return None
+def read_packed(
+    packing: str,
+    stream: IO[bytes],
+    path: Path | None,
+    request: Request,
+    read_inner: Reader,
+    *,
+    nested: bool,
+) -> Table:
+    """The matrix that `read_inner` finds inside. A `nested` stream is itself being unpacked."""
+    try:
+        if packing == "zip":
+            return _read_zip(stream, request, path, read_inner)
+        if packing == "tar":
+            return _read_tar(stream, request, read_inner, nested)
+        with _COMPRESSIONS[packing](stream) as inner:
+            return read_inner(inner, request)
+    except _UNPACKING_ERRORS as error:
+        raise request.damaged("compressed file", error) from None
+
+
+def _read_zip(stream: IO[bytes], request: Request, path: Path | None, read_inner: Reader) -> Table:
+    with request.reading("zip archive"), zipfile.ZipFile(stream) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        names = [member.filename for member in members]
+        if any(member.flag_bits & 1 for member in members):
+            raise request.error("the archive has a password. Unpack it first.")
+        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names):
+            if sum(member.file_size for member in members) > 4 * request.max_bytes:
+                raise request.too_large("the workbook expands beyond")
+            from gserr.matrices.readers.binary.isolation import read_isolated
+
+            return read_isolated("spreadsheets", stream, path, request)
+        if names and all(name.endswith(".npy") for name in names):
+            from gserr.matrices.readers.binary.numpy_files import read_npz
+
+            return read_npz(archive, request)
+        name, inner = choose_member(names, request)
+        with archive.open(name) as member:
+            return read_inner(member, inner)
+
+
+def _read_tar(stream: IO[bytes], request: Request, read_inner: Reader, nested: bool) -> Table:
+    with tarfile.open(fileobj=stream, mode="r:") as archive:
+        files = {}
+        for member in archive:
+            if member.offset_data + member.size > 4 * request.max_bytes:
+                raise request.too_large("the archive expands beyond")
+            if member.isfile():
+                files[member.name] = member
+        while nested and stream.read(2**20):  # the checksum of a compressed stream is at its end
+            if stream.tell() > 4 * request.max_bytes:
+                raise request.too_large("the archive expands beyond")
+        name, inner = choose_member(files, request)
+        content = archive.extractfile(files[name])
+        assert content is not None
+        return read_inner(content, inner)
 
 
 def choose_member(names: Collection[str], request: Request) -> tuple[str, Request]:
@@ -71,11 +132,3 @@ def check_expansion(stream: IO[bytes], packed: int, request: Request) -> None:
                 "the compressed text expands far beyond the numbers that it holds. "
                 "If it really is a matrix, unpack it first."
             )
-
-
-def copy_limited(stream: IO[bytes], target: IO[bytes], request: Request) -> None:
-    stream.seek(0)
-    while piece := stream.read(2**22):
-        if target.tell() > request.max_bytes:
-            raise request.too_large("the data expands beyond")
-        target.write(piece)

@@ -1,37 +1,27 @@
-"""Tell the format of a file by its content, and hand it to its reader."""
+"""Tell the format of a file by its content, and hand it to its reader, which is imported only then."""
 
 from __future__ import annotations
 
 import io
-import lzma
 import os
 import re
 import struct
-import tarfile
-import tempfile
-import zipfile
-import zlib
+from functools import partial
 from pathlib import Path
 from typing import IO
 
-from gserr.matrices.readers import archives
-from gserr.matrices.readers.binary import isolation, numpy_files
 from gserr.matrices.readers.request import ReadOptions, Request, Table
-from gserr.matrices.readers.text import charset, harwell_boeing, matrix_market, octave, pasted
-from gserr.matrices.readers.text.delimited import read_delimited, read_sheet
 
 HEAD_BYTES = 2**16
 _MAX_NESTING = 3
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_UNPACKING_ERRORS = (
-    OSError,
-    EOFError,
-    NotImplementedError,
-    zlib.error,
-    lzma.LZMAError,
-    tarfile.TarError,
-    zipfile.BadZipFile,
-)
+_PACKINGS = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": "bzip2",
+    rb"\xfd7zXZ\x00": "xz",
+    rb"PK(\x03\x04|\x05\x06)": "zip",
+    rb"(?s).{257}ustar[\0 ]": "tar",
+}
 _FOREIGN = {
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded. Save the matrix with numpy.save",
     rb"Octave-1-[LB]": "in Octave's binary format. Save the matrix with save -v7 or save -text",
@@ -86,37 +76,47 @@ def _read(
     if depth > _MAX_NESTING:
         raise request.error("the file is packed too many times over. Unpack it first.")
     if head.startswith(b"\x93NUMPY"):
-        return numpy_files.read_npy(stream, request)
+        from gserr.matrices.readers.binary.numpy_files import read_npy
+
+        return read_npy(stream, request)
     if library := library_for(head):
-        return _read_isolated(library, stream, path, request)
-    try:
-        if inner := archives.decompressed(stream, head):
-            with inner:
-                return _read(inner, request, size, depth=depth + 1)
-        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return _read_zip(stream, request, size, path, depth)
-        if head[257:263] in (b"ustar\0", b"ustar "):
-            return _read_tar(stream, request, size, depth)
-    except _UNPACKING_ERRORS as error:
-        raise request.damaged("compressed file", error) from None
+        from gserr.matrices.readers.binary.isolation import read_isolated
+
+        return read_isolated(library, stream, path, request)
+    for magic, packing in _PACKINGS.items():
+        if re.match(magic, head):
+            from gserr.matrices.readers.archives import read_packed
+
+            read_inner = partial(_read, size=size, depth=depth + 1)
+            return read_packed(packing, stream, path, request, read_inner, nested=depth > 0)
     for magic, what in _FOREIGN.items():
         if re.match(magic, head):
             raise request.error(f"this is {what}.")
+    return _read_text(stream, head, request, size if depth else None)
+
+
+def _read_text(stream: IO[bytes], head: bytes, request: Request, packed_size: int | None) -> Table:
+    from gserr.matrices.readers.text import charset, signatures
 
     start = charset.preview(head, request)
-    matrix_market.check_size(start[:-1], request)
-    if depth:
-        archives.check_expansion(stream, size, request)
-    lines = charset.read_lines(stream, head, request)
-    if matrix_market.find_banner(start):
-        return matrix_market.read_matrix_market(lines, request)
-    if harwell_boeing.matches(start):
-        return harwell_boeing.read_harwell_boeing(lines, request)
-    if octave.matches(start):
-        return octave.read_octave(lines, request)
-    if pasted.matches(start):
-        return pasted.read_pasted(lines, request)
-    return read_delimited(lines, request)
+    if signatures.find_banner(start):
+        from gserr.matrices.readers.text.matrix_market import check_size
+        from gserr.matrices.readers.text.matrix_market import read_matrix_market as reader
+
+        check_size(start[:-1], request)
+    elif signatures.is_harwell_boeing(start):
+        from gserr.matrices.readers.text.harwell_boeing import read_harwell_boeing as reader
+    elif signatures.is_octave(start):
+        from gserr.matrices.readers.text.octave import read_octave as reader
+    elif signatures.is_pasted(start):
+        from gserr.matrices.readers.text.pasted import read_pasted as reader
+    else:
+        from gserr.matrices.readers.text.delimited import read_delimited as reader
+    if packed_size is not None:
+        from gserr.matrices.readers.archives import check_expansion
+
+        check_expansion(stream, packed_size, request)
+    return reader(charset.read_lines(stream, head, request), request)
 
 
 def library_for(head: bytes) -> str | None:
@@ -132,52 +132,3 @@ def library_for(head: bytes) -> str | None:
         if kind < 1053 and max(m, n) < 2**31 and imaginary < 2 and 1 < name < 256:
             return "matlab"
     return None
-
-
-def _read_isolated(module: str, stream: IO[bytes], path: Path | None, request: Request) -> Table:
-    if path is None:
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "matrix")
-            with copy.open("wb") as target:
-                archives.copy_limited(stream, target, request)
-            return _read_isolated(module, stream, copy, request)
-    table = isolation.run(module, path, request)
-    if module == "spreadsheets":
-        return read_sheet(table, request)
-    return table
-
-
-def _read_zip(
-    stream: IO[bytes], request: Request, size: int, path: Path | None, depth: int
-) -> Table:
-    with request.reading("zip archive"), zipfile.ZipFile(stream) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
-        names = [member.filename for member in members]
-        if any(member.flag_bits & 1 for member in members):
-            raise request.error("the archive has a password. Unpack it first.")
-        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(names):
-            if sum(member.file_size for member in members) > 4 * request.max_bytes:
-                raise request.too_large("the workbook expands beyond")
-            return _read_isolated("spreadsheets", stream, path, request)
-        if names and all(name.endswith(".npy") for name in names):
-            return numpy_files.read_npz(archive, request)
-        name, inner = archives.choose_member(names, request)
-        with archive.open(name) as member:
-            return _read(member, inner, size, depth=depth + 1)
-
-
-def _read_tar(stream: IO[bytes], request: Request, size: int, depth: int) -> Table:
-    with tarfile.open(fileobj=stream, mode="r:") as archive:
-        files = {}
-        for member in archive:
-            if member.offset_data + member.size > 4 * request.max_bytes:
-                raise request.too_large("the archive expands beyond")
-            if member.isfile():
-                files[member.name] = member
-        while depth and stream.read(2**20):  # the checksum of a compressed stream is at its end
-            if stream.tell() > 4 * request.max_bytes:
-                raise request.too_large("the archive expands beyond")
-        name, inner = archives.choose_member(files, request)
-        content = archive.extractfile(files[name])
-        assert content is not None
-        return _read(content, inner, size, depth=depth + 1)

@@ -18,7 +18,7 @@ import sys
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, cast
+from typing import IO, Any, cast
 
 import numpy as np
 
@@ -27,6 +27,30 @@ from gserr.matrices.readers.request import ReadOptions, Request, Table
 
 SECONDS = 10.0  # for a small file; larger files and matrices get more
 _KINDS = {"hdf5": "HDF5 or MAT file", "matlab": "MAT file", "spreadsheets": "workbook"}
+
+
+def read_isolated(module: str, stream: IO[bytes], path: Path | None, request: Request) -> Table:
+    """The matrix in a stream. One that has no `path` is copied to a file first."""
+    if path is None:
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, "matrix")
+            with copy.open("wb") as target:
+                _copy_limited(stream, target, request)
+            return read_isolated(module, stream, copy, request)
+    table = run(module, path, request)
+    if module == "spreadsheets":
+        from gserr.matrices.readers.text.delimited import read_sheet
+
+        return read_sheet(table, request)
+    return table
+
+
+def _copy_limited(stream: IO[bytes], target: IO[bytes], request: Request) -> None:
+    stream.seek(0)
+    while piece := stream.read(2**22):
+        if target.tell() > request.max_bytes:
+            raise request.too_large("the data expands beyond")
+        target.write(piece)
 
 
 def run(module: str, path: Path, request: Request) -> Table:

@@ -14,10 +14,9 @@ import numpy as np
 from gserr.matrices.readers.assembly import expand_pointers, scatter
 from gserr.matrices.readers.numerals import paired, parse_at, to_array
 from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.text.signatures import BOEING_TYPE
 
 _KIND = "Harwell-Boeing file"
-_COUNTS = re.compile(r"(?:\s*[0-9]{1,14}\b){4,5}\s*")
-_TYPE = re.compile(r"\s*([rcpiq])([suhzr])([ae])((?:\s+[0-9]{1,18}){3,4})\s*", re.I)
 _FORMAT = re.compile(
     r"\((?:([+-]?\d{1,2})P,?)?\d*\(?(?:([+-]?\d{1,2})P,?)?(?:I|E[SN]?|[DFG])([1-9]\d{0,3})"
     r"(?:\.(\d{1,4}))?(?:E\d)?\)",
@@ -33,14 +32,8 @@ class _Format(NamedTuple):
     scale: int
 
 
-def matches(lines: list[str]) -> bool:
-    if len(lines) in (2, 3) and len(lines[0]) > 72 and re.match(r" {9}[ \d]{4}\d", lines[1]):
-        return True  # cut short inside its header
-    return len(lines) > 2 and bool(_COUNTS.fullmatch(lines[1]) and _TYPE.fullmatch(lines[2]))
-
-
 def read_harwell_boeing(lines: list[str], request: Request) -> Table:
-    kind = _TYPE.fullmatch(lines[2].lower()) if len(lines) > 3 else None
+    kind = BOEING_TYPE.fullmatch(lines[2].lower()) if len(lines) > 3 else None
     if kind is None:
         raise request.damaged(_KIND, "its header is incomplete")
     field, symmetry, storage, sizes = kind.groups()

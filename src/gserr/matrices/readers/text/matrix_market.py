@@ -15,8 +15,8 @@ import numpy as np
 from gserr.matrices.readers.assembly import scatter
 from gserr.matrices.readers.numerals import load_plain, paired, parse_at, to_array
 from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.text.signatures import find_banner
 
-_BANNER = re.compile(r"\s*%+\s*matrix_?market\s+(?:matrix|vector)\b", re.IGNORECASE)
 _NUMBERS_PER_VALUE = {
     "real": 1,
     "double": 1,
@@ -68,10 +68,6 @@ def _header(banner: str, line: int, size: str, request: Request) -> _Header:
         return _Header((m, n), int(sizes[2]), 2 - vector, _NUMBERS_PER_VALUE[field], symmetry)
     stored = {"general": m * n, "skew-symmetric": n * (n - 1) // 2}.get(symmetry, n * (n + 1) // 2)
     return _Header((m, n), stored, 0, _NUMBERS_PER_VALUE[field], symmetry)
-
-
-def find_banner(lines: list[str]) -> str | None:
-    return next(filter(_BANNER.match, lines), None)
 
 
 def check_size(head: list[str], request: Request) -> None:

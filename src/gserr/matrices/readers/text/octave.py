@@ -28,16 +28,6 @@ class _Variable:
         return self.keywords["type"].removeprefix("global ")
 
 
-def matches(lines: list[str]) -> bool:
-    return bool(
-        re.search(
-            r"^[#%] name: .*\n[#%] type: .*(matrix|scalar|struct|cell|string|range|bool)",
-            "\n".join(lines),
-            re.M,
-        )
-    )
-
-
 def read_octave(lines: list[str], request: Request) -> Table:
     with request.reading(_KIND):
         variables = dict(_named(_split(lines)))

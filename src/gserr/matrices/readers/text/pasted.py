@@ -10,13 +10,8 @@ import numpy as np
 from gserr.errors import InputError
 from gserr.matrices.readers.numerals import SPACED_COMPLEX, NumeralError, parse, to_array
 from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.text.signatures import OPENING, without_comments
 
-_COMMENT = re.compile(r"^\s*```.*|[%#](?![A-Z/0]+[!?A]\W).*|//.*")
-_OPENING = re.compile(
-    r"[\s;]*+(?:([A-Za-z_][\w.]*+)\s*+:?=\s*+)?([A-Za-z_][\w.]*+\(\s*+)?(?=[\[{])"
-)
-_FIRST_ENTRY = re.compile(r"[\[{\s]++(?:[-+\u2212(.\d\]]|(?i:nan|inf)\b|$)")
-_ROW_LABEL = re.compile(r"\[\d+,?\][ \t,;]+[-+.\d]")  # as R prints it
 _CLOSING = re.compile(r"(?:\s*,\s*(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'\"]+))*\s*\)")
 # NumPy pads 1+2j to "1. +2.j", which in MATLAB would be two entries.
 _PADDED = r"[-+]?\d+\.\d*(?:e[-+]\d+)?[ ]+[-+]\d+\.\d*(?:e[-+]\d+)?j"
@@ -28,31 +23,9 @@ _ELLIPSES = ("...", "\u2026")
 Row = list[re.Match[str]]
 
 
-def _without_comments(lines: list[str]) -> str:
-    return "\n".join(_COMMENT.sub("", line) for line in lines)
-
-
-def _is_bare(text: str) -> bool:
-    """Whether this is 1 2; 3 4 without its brackets."""
-    first, _, rest = text.strip().partition(";")
-    if not rest or "\n" in first + rest or "\t" in first + rest:
-        return False
-    if re.search(r"\d,\d", text):  # one comma between digits may be a decimal mark
-        return bool(re.fullmatch(r"([-+.\d]++,){2,}[-+.\d]++", first))
-    return bool(re.search(r"\d,? +[-+]?[\d.]", first))
-
-
-def matches(lines: list[str]) -> bool:
-    text = _without_comments(lines)
-    if opening := _OPENING.match(text):
-        start = opening.end()
-        return bool(_FIRST_ENTRY.match(text, start)) and not _ROW_LABEL.match(text, start)
-    return _is_bare(text)
-
-
 def read_pasted(lines: list[str], request: Request) -> Table:
-    text = _without_comments(lines)
-    source = _Source(text if _OPENING.match(text) else f"[{text}]", request)
+    text = without_comments(lines)
+    source = _Source(text if OPENING.match(text) else f"[{text}]", request)
     matrices = source.statements()
     shapes = {name: (len(rows), len(rows[0]) if rows else 0) for name, rows in matrices.items()}
     name = request.choose(shapes)
@@ -71,7 +44,7 @@ class _Source:
     def statements(self) -> dict[str, list[Row]]:
         matrices: dict[str, list[Row]] = {}
         position = 0
-        while opening := _OPENING.match(self.text, position):
+        while opening := OPENING.match(self.text, position):
             rows, position, nested = self._literal(opening.end())
             name = opening[1] or ""
             if opening[2]:
