@@ -92,7 +92,7 @@ def qr() -> None:
 def check() -> None:
     rows = []
     cases = [(TALL, "C", None), (TALL, "F", None), ((100, 20), "C", None), ((2000, 700), "C", 1)]
-    gserr.check("normal")  # loads sympy
+    gserr.check("normal")  # loads its modules
     for shape, order, p in cases:
         A = normal(*shape, order)
         jobs = {
@@ -152,13 +152,16 @@ def startup() -> None:
         command = [sys.executable, *arguments]
         return partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
 
+    small_check = "check hilbert:m=100,n=12 --block-size 2"
     jobs = {
         "gserr --help": python("-m", "gserr", "--help"),
         'python -c "import numpy"': python("-c", "import numpy"),
-        "gserr check normal": python("-m", "gserr", "check", "normal"),
+        f"gserr {small_check}": python("-m", "gserr", *small_check.split()),
+        'python -c "import scipy.linalg"': python("-c", "import scipy.linalg"),
     }
-    ours, theirs, _ = (t := race(jobs, rounds=9)).values()
-    target("gserr --help / import numpy", ours / theirs, most=3)
+    usage, numpy, checking, scipy = (t := race(jobs, rounds=9)).values()
+    target("gserr --help / import numpy", usage / numpy, most=3)
+    target("gserr check / import scipy.linalg", checking / scipy, most=2.2)
     print_table("Start-up", ["", "time"], [[name, duration(x)] for name, x in t.items()])
 
 
