@@ -7,11 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gserr.files import write_text
+from gserr.matrices.readers import OPTIONS
 from gserr.reports import listings
 from gserr.reports.document import Table
 
 _MARKED = re.compile(r"(<!-- table: ([a-z ]+) -->\n).*?(<!-- end of table -->)", re.DOTALL)
-_CODE = ("name", "aliases", "settings")
+_CODE = ("name", "aliases", "settings", "flag", "keyword")
 
 
 def _methods(works_by: str) -> Callable[[], Table]:
@@ -22,7 +23,17 @@ def _methods(works_by: str) -> Callable[[], Table]:
     return table
 
 
+def _reader_options() -> Table:
+    rows = []
+    for option in OPTIONS:
+        about, flag = option.about, option.flag
+        usage = f"{flag} {about.metavar}" if about.metavar else f"{flag} / --no-{flag[2:]}"
+        rows.append([usage, option.name, f"{about.help} {about.details}".strip()])
+    return Table(["flag", "keyword", "meaning"], rows)
+
+
 TABLES = {
+    "reader options": _reader_options,
     "block methods": _methods("blocks"),
     "column methods": _methods("columns"),
     "whole methods": _methods("whole"),
@@ -33,7 +44,9 @@ TABLES = {
 
 def _markdown(table: Table) -> str:
     def cell(title: str, text: str) -> str:
-        return f"`{text}`" if text and title in _CODE else text.replace("|", r"\|")
+        if text and title in _CODE:  # GitHub and MkDocs differ on a bar inside backticks
+            return f"<code>{text.replace('|', '&#124;')}</code>" if "|" in text else f"`{text}`"
+        return text.replace("|", r"\|")
 
     rows = [[*map(cell, table.header, (x.text for x in row))] for row in table.cells[1:]]
     lines = [table.header, ["---"] * len(table.header), *rows]

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from gserr.errors import InputError
-from gserr.matrices.readers import MAX_ENTRIES, ReadOptions
+from gserr.matrices.readers import OPTIONS, ReadOptions
+from gserr.matrices.readers.options import Declaration
 from gserr.matrices.source import Source
 
 SourceName = Annotated[
@@ -38,40 +39,25 @@ LocalQRName = Annotated[
 Transpose = Annotated[bool, Option("--transpose", help="Take the rows as the vectors.")]
 
 
-def _read_options(
-    variable: Annotated[
-        str | None, Option(metavar="NAME", help="The matrix or sheet, in a file of several.")
-    ] = None,
-    columns: Annotated[
-        str | None, Option(metavar="LIST", help="Columns to read, by name or as 1,3,5-8.")
-    ] = None,
-    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None,
-    delimiter: Annotated[str | None, Option(metavar="CHAR", help="Between cells.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file.")] = None,
-    header: Annotated[bool | None, Option(help="Whether the first row has names.")] = None,
-    index: Annotated[bool | None, Option(help="Whether the first column has labels.")] = None,
-    triangle: Annotated[
-        str | None, Option(metavar="lower|upper|both", help="Of a file labelled symmetric.")
-    ] = None,
-    max_entries: Annotated[int, Option(metavar="N", help="Refuse larger matrices.")] = MAX_ENTRIES,
-) -> None:
-    """The flag for each field of `ReadOptions`."""
+def _flag(option: Declaration) -> inspect.Parameter:
+    kind = str | None if option.takes_list else option.type
+    flag = Annotated[kind, Option(metavar=option.about.metavar, help=option.about.help)]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=flag
+    )
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the readers' flags, which reach it as its parameter `reading`."""
-    flags, signature = (
-        inspect.signature(_read_options).parameters,
-        inspect.signature(command, eval_str=True),
-    )
+    signature = inspect.signature(command, eval_str=True)
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
-        reading = ReadOptions(**{name: arguments.pop(name) for name in flags})
+        reading = ReadOptions(**{x.name: arguments.pop(x.name) for x in OPTIONS})
         command(reading=reading, **arguments)
 
     own = [p for p in signature.parameters.values() if p.name != "reading"]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *flags.values())]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *map(_flag, OPTIONS))]
     with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
     return with_flags

@@ -12,13 +12,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    create_model,
     model_validator,
 )
 
 from gserr.errors import InputError, unknown_name
 from gserr.experiments.spec.columns import SWEEP, TABLES
 from gserr.experiments.spec.formulas import term
-from gserr.limits import MAX_ENTRIES
+from gserr.matrices.readers.options import OPTIONS, Declaration
 
 FORMAT = 1
 MAX_CASES = 10**6
@@ -94,17 +95,18 @@ class Named(Section):
         return {"name": short} if isinstance(short, str) else short
 
 
-class MatrixSpec(Named):
-    variable: str | None = None
-    columns: Some[Scalar] | None = None
+def _key(option: Declaration) -> Any:
+    kind = Some[Scalar] | None if option.takes_list else option.type
+    return kind, Field(option.default, ge=1 if option.about.positive else None)
+
+
+_Readable: Any = create_model("_Readable", __base__=Named, **{x.name: _key(x) for x in OPTIONS})
+
+
+class MatrixSpec(_Readable):  # type: ignore[misc]
+    """A file or a gallery matrix, with a key for each option of the readers."""
+
     transpose: bool = False
-    decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    index: bool | None = None
-    triangle: str | None = None
-    max_entries: Annotated[int, Field(ge=1)] = MAX_ENTRIES
 
 
 class MethodSpec(Named):

@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from gserr.matrices.readers.request import ReadOptions, Request, Table
+from gserr.matrices.readers.options import ReadOptions
+from gserr.matrices.readers.request import Request, Table
 
 HEAD_BYTES = 2**16
 _MAX_NESTING = 3

@@ -12,33 +12,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gserr.errors import InputError, unknown_name
-from gserr.limits import MAX_ENTRIES
+from gserr.matrices.readers.options import ReadOptions
+from gserr.matrices.readers.quoting import listed, quoted
+
+__all__ = ["Names", "Request", "Shape", "Table", "listed", "quoted"]
 
 Shape = tuple[int, ...]
 Names = tuple[str, ...] | None
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """Settles what a file leaves open. `None` means: tell it from the content."""
-
-    variable: str | None = None
-    columns: str | Sequence[str | int] | None = None
-    decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    index: bool | None = None
-    triangle: str | None = None
-    max_entries: int = MAX_ENTRIES
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f'--decimal is "." or ",", not {quoted(self.decimal)}.')
-        if self.triangle not in (None, "lower", "upper", "both"):
-            raise unknown_name("triangle", self.triangle, ["lower", "upper", "both"])
-        if not isinstance(self.max_entries, int | np.integer) or self.max_entries < 1:
-            raise InputError(f"--max-entries is a positive integer, not {self.max_entries!r}.")
 
 
 @dataclass(frozen=True)
@@ -48,16 +28,6 @@ class Table:
     values: np.ndarray
     names: tuple[str, ...] | None
     notes: tuple[str, ...]
-
-
-def quoted(text: object) -> str:
-    """A piece of a file as a message shows it: short, on one line, with no control codes."""
-    shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in str(text)[:41])
-    return f'"{shown[:37]}..."' if len(shown) > 40 else f'"{shown}"'
-
-
-def listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:20]) + (f" and {len(items) - 20} more" if len(items) > 20 else "")
 
 
 @dataclass

@@ -23,7 +23,8 @@ from typing import IO, Any, cast
 import numpy as np
 
 from gserr.errors import InputError
-from gserr.matrices.readers.request import ReadOptions, Request, Table
+from gserr.matrices.readers.options import ReadOptions
+from gserr.matrices.readers.request import Request, Table
 
 SECONDS = 10.0  # for a small file; larger files and matrices get more
 _KINDS = {"hdf5": "HDF5 or MAT file", "matlab": "MAT file", "spreadsheets": "workbook"}
