@@ -6,8 +6,11 @@ import mpmath
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
+from gserr.algorithms.plan import Plan
 from gserr.algorithms.registry import METHODS
+from gserr.arithmetic.hardware.blas import Blas
 from gserr.cli import run_command
 
 settings.register_profile(
@@ -19,6 +22,30 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--blas-threads", type=int, help="even more than there are cores")
+    parser.addoption("--shuffle-rows", type=int, metavar="SEED", help="round as another BLAS would")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def another_machine(request):
+    """Changes the order in which BLAS adds, which no test should mind."""
+    seed, run = request.config.getoption("--shuffle-rows"), Plan.run
+
+    def shuffled(plan, A, fl, *observer):
+        if type(fl) is not Blas or plan.method.from_user:
+            return run(plan, A, fl, *observer)
+        order = np.random.default_rng(seed).permutation(len(A))
+        Q, R = run(plan, np.asfortranarray(A[order]), fl, *observer)
+        return np.asfortranarray(Q[order.argsort()]), R
+
+    threads = request.config.getoption("--blas-threads")
+    with pytest.MonkeyPatch.context() as patch, threadpool_limits(threads, user_api="blas"):
+        if seed is not None:
+            patch.setattr(Plan, "run", shuffled)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gserr.errors import BreakdownError, InputError, InputWarning, OrthogonalityWarning
+from gserr.lazy import on_first_use
 from gserr.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -46,32 +46,9 @@ __all__ = [
 ]
 
 # Each name is imported on first use, so that `gserr --help` does not wait for SciPy.
-_HOMES = {
-    **{
-        name: f"api.{name}"
-        for name in [
-            "catalogue",
-            "check",
-            "compare",
-            "defect",
-            "extend",
-            "load",
-            "measure",
-            "qr",
-            "register_method",
-        ]
-    },
-    **dict.fromkeys(["Comparison", "Errors", "Factorization", "Report"], "results"),
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"gserr.{_HOMES[name]}"), name)
-    if name in __all__:
-        return import_module(f"gserr.{name}")
-    raise AttributeError(f"module 'gserr' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+_MODULES = ["algorithms", "bounds", "experiments", "testing"]
+_FUNCTIONS = [name for name in __all__ if name.islower() and name not in _MODULES]
+_RESULTS = ["Comparison", "Errors", "Factorization", "Report"]
+__getattr__, __dir__ = on_first_use(
+    __name__, {"results": _RESULTS} | {f"api.{name}": [name] for name in _FUNCTIONS}, _MODULES
+)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
 from collections.abc import Iterator
@@ -31,3 +32,8 @@ def write_text(target: str | os.PathLike[str], text: str) -> None:
     """Replace `target` with the text, in UTF-8."""
     with replacing(target) as scratch:
         scratch.write_bytes(text.encode())
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether a write failed because nobody reads any more. Windows reports that as EINVAL."""
+    return error.errno in (errno.EPIPE, errno.EINVAL) and error.filename is None

@@ -7,14 +7,21 @@ import numpy as np
 import pytest
 
 import gserr
+import gserr.analysis.trial
 from gserr.algorithms.catalogue import BUILT_IN
 from gserr.algorithms.plan import Options
-from gserr.analysis import trial
+from gserr.analysis.run import make_plan
+from gserr.matrices.source import Source
 
 NAMES = [method.name for method in BUILT_IN]
 LOCAL_QRS = [method.name for method in BUILT_IN if method.works_by != "blocks"]
 RAGGED = (2, 3, 1, 2)
 U = 2.0**-53
+
+
+def trial(matrix, **options):
+    source = Source(matrix)
+    return gserr.analysis.trial.trial(source, make_plan(source, Options(**options)))
 
 
 @pytest.fixture(scope="module")

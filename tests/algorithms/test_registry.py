@@ -1,5 +1,7 @@
 """Names, roles, and users' own functions."""
 
+import warnings
+
 import mpmath
 import numpy as np
 import pytest
@@ -32,7 +34,8 @@ def test_a_strong_first_block_is_what_the_a_variants_add():
     A[:, :4] = gserr.load("graded:m=60,n=4,kappa=1e5")
 
     def loss(**options):
-        return gserr.analysis.trial(A, block_size=4, **options).orthogonality
+        with warnings.catch_warnings(action="ignore", category=gserr.OrthogonalityWarning):
+            return gserr.measure(A, *gserr.qr(A, block_size=4, **options)).orthogonality
 
     assert loss(local_qr="cholqr") > 1e-10
     assert loss(local_qr="cholqr", method="bcgs_iro_a") < 2e-15

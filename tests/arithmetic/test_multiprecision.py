@@ -10,7 +10,7 @@ import pytest
 
 import gserr
 from gserr.arithmetic import get
-from gserr.arithmetic.protocol import ZERO_EXPONENT
+from gserr.arithmetic.operations import ZERO_EXPONENT
 
 PATHS = ["mpmath:prec=200", "mpmath:prec=200,fast=false"]
 

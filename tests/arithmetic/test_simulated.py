@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gserr
-from gserr.arithmetic import get, simulated
+from gserr.arithmetic import get
 
 NATIVE = {
     "float16": np.float16,
@@ -125,7 +125,7 @@ def pairwise(terms):
 @pytest.mark.parametrize("shape", [(1, 300, 1), (2, 37, 3), (6, 21, 5)])
 @pytest.mark.parametrize("terms_at_once", [2**20, 50])
 def test_products_are_a_scalar_loop(monkeypatch, rounding, summation, shape, terms_at_once):
-    monkeypatch.setattr(simulated, "_TERMS_AT_ONCE", terms_at_once)
+    monkeypatch.setattr("gserr.arithmetic.simulated.arithmetic._TERMS_AT_ONCE", terms_at_once)
     fl, rng = get(f"float16:rounding={rounding},summation={summation}"), np.random.default_rng(0)
     X, Y = fl.round(rng.normal(size=shape[:2])), fl.round(rng.normal(size=shape[1:]))
     a, b = (get("mpmath").round(Z) for Z in (X, Y))

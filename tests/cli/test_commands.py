@@ -1,5 +1,6 @@
 """check, measure, compare and list, as a shell sees them."""
 
+import errno
 import io
 import json
 import subprocess
@@ -11,6 +12,7 @@ import scipy.io
 
 import gserr
 from gserr.cli import COMMANDS
+from gserr.files import is_closed_pipe
 
 
 def test_a_guarantee_exits_0_and_anything_else_1(gserr_command):
@@ -147,3 +149,27 @@ def test_help_loads_nothing_heavy():
     loaded = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "sympy", "matplotlib"}
+
+
+@pytest.mark.parametrize("code", ["EPIPE", "EINVAL"])  # the second is how Windows says it
+def test_a_closed_pipe_ends_the_command_quietly(code):
+    script = f"""
+import errno, sys
+from gserr.cli import main
+
+class Closed:
+    encoding, fileno, flush = "utf-8", sys.stdout.fileno, sys.stdout.flush
+    def write(self, text):
+        raise OSError(errno.{code}, "nobody reads")
+
+sys.stdout, sys.argv = Closed(), ["gserr", "check", "normal"]
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
+
+
+def test_an_invalid_file_name_is_no_closed_pipe():
+    assert is_closed_pipe(OSError(errno.EINVAL, "Invalid argument"))
+    assert not is_closed_pipe(OSError(errno.EINVAL, "Invalid argument", "a?b.csv"))
+    assert not is_closed_pipe(OSError(errno.ENOSPC, "No space left"))

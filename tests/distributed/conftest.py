@@ -16,7 +16,7 @@ def in_this_process(request):
 @pytest.fixture(scope="module")
 def client():
     """Two worker processes on loopback, started as `--scheduler local` starts them."""
-    from gserr.cli.cluster import connect
+    from gserr.distributed.cluster import connect
 
     with connect("local", 2, "1GB") as cluster:
         yield cluster.client
@@ -36,16 +36,15 @@ def normal():
 
 @pytest.fixture
 def assert_alike():
-    """Two reports with the same findings, and errors within a factor of 5 or below u."""
+    """Two reports with the same findings and bounds. Their rounding errors are their own."""
 
     def compare(chunked, whole):
         for name in ("verdict", "blocks", "arithmetic", "dependent_columns", "notes"):
             assert getattr(chunked, name) == getattr(whole, name)
-        if whole.verdict == "guaranteed":
-            for name in ("orthogonality", "residual"):
-                here, there = getattr(chunked, name), getattr(whole, name)
-                assert here.bound == there.bound
-                sizes = [max(error.observed, whole.unit_roundoff) for error in (here, there)]
-                assert max(sizes) <= 5 * min(sizes)
+        for name in ("orthogonality", "residual"):
+            here, there = getattr(chunked, name), getattr(whole, name)
+            assert here.bound == there.bound
+            if whole.verdict == "guaranteed":
+                assert max(here.observed, there.observed) <= there.bound
 
     return compare

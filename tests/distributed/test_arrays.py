@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import gserr
 from gserr.algorithms.registry import METHODS
+from gserr.api.sources import source_of
 from gserr.arithmetic.hardware.blas import FLOAT64
-from gserr.matrices.source import Source
 
 da = pytest.importorskip("dask.array")
 
@@ -125,7 +125,7 @@ def test_a_column_that_shrinks_to_subnormal_numbers_is_normalized():
 
 def test_exponents_are_those_of_whole_columns(normal):
     A = normal(120, 5) * [1, 1e-310, 0, 1e305, 7]
-    source = Source.of(chunked(A))
+    source = source_of(chunked(A))
     fl = source.arithmetic(None)
     assert (fl.exponents(source.matrix(fl)) == FLOAT64.exponents(A)).all()
 

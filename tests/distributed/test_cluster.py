@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import gserr
-from gserr.cli import cluster, run_command
+from gserr.cli import run_command
+from gserr.cli.cluster import connect
 
 da = pytest.importorskip("dask.array")
 psutil = pytest.importorskip("psutil")
@@ -135,7 +136,7 @@ sweep.kappa = [1e2, 1e7, 1e12]
 
 
 def test_an_address_where_no_scheduler_answers(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("gserr.distributed.cluster.CONNECT_SECONDS", 0.3)
     np.save(path := tmp_path / "A.npy", np.eye(3))
     for listening in (False, True):
         with socket.socket() as held:
@@ -155,10 +156,10 @@ def test_a_workers_address_is_no_schedulers(client, tmp_path, capsys):
 
 
 def test_another_version_on_the_cluster_is_refused(client, monkeypatch):
-    monkeypatch.setattr(cluster, "__version__", "0.0.1")
+    monkeypatch.setattr("gserr.distributed.cluster.__version__", "0.0.1")
     with (
         pytest.raises(gserr.InputError, match=r"install gserr 0\.0\.1 on the scheduler"),
-        cluster.connect(client.scheduler.address, None, None),
+        connect(client.scheduler.address, None, None),
     ):
         pass
 

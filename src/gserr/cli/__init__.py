@@ -11,8 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-from gserr import __version__
 from gserr.errors import BreakdownError, InputError, InputWarning
+from gserr.files import is_closed_pipe
+from gserr.version import __version__
 
 # Each has a module of its name with a function `command`. Only the one that is called gets loaded.
 COMMANDS = {
@@ -95,7 +96,10 @@ def main() -> None:
     try:
         status = run_command(sys.argv[1:])
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+        # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
     sys.exit(status)

@@ -22,7 +22,8 @@ from gserr.matrices.readers import ReadOptions, Table
 from gserr.matrices.readers.assembly import is_numeric, unpaired
 from gserr.matrices.readers.binary.numpy_files import npy_header
 from gserr.matrices.readers.detection import HEAD_BYTES, library_for
-from gserr.matrices.readers.request import Request, Shape, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Shape
 
 NPY, ZARR, HDF5 = ".npy file", "Zarr store", "HDF5 file"
 

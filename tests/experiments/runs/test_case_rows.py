@@ -4,12 +4,14 @@ import pytest
 
 import gserr
 from gserr import experiments
+from gserr.process import one_blas_thread
 
 
 def test_a_row_holds_the_exact_errors_and_the_published_bounds(run, oracle):
     (row,) = run(matrices="graded:m=100,n=20,kappa=1e6").rows
-    A = gserr.load(row["matrix"])
-    exact = oracle.errors(A, *gserr.qr(A, block_size=2))
+    with one_blas_thread():  # as in the row's run, whose very bits are wanted
+        A = gserr.load(row["matrix"])
+        exact = oracle.errors(A, *gserr.qr(A, block_size=2))
     errors = [row["loss"], row["residual"], row["cholesky_residual"]]
     assert errors == pytest.approx([float(x) for x in exact], rel=1e-4, abs=0)
     assert row["kappa"] == pytest.approx(1e6)

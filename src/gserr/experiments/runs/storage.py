@@ -34,7 +34,7 @@ def environment() -> dict[str, Any]:
         | {name: metadata.version(name) for name in packages},
         "platform": f"{platform.system()} {platform.machine()}",
         "blas": sorted({" ".join(str(x[key]) for key in facts if x.get(key)) for x in libraries}),
-        "blas_threads": 1,
+        "blas_threads": 1 if libraries else None,  # a BLAS that cannot be seen cannot be held
     }
 
 

@@ -16,7 +16,8 @@ from typing import IO, Any
 import numpy as np
 
 from gserr.errors import unknown_name
-from gserr.matrices.readers.request import Request, Table, listed, quoted
+from gserr.matrices.readers.quoting import listed, quoted
+from gserr.matrices.readers.request import Request, Table
 
 Reader = Callable[[IO[bytes], Request], Table]
 

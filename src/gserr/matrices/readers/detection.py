@@ -1,4 +1,4 @@
-"""Tell the format of a file by its content, and hand it to its reader, which is imported only then."""
+"""Tell the format of a file by its content, and hand it to its reader, imported only then."""
 
 from __future__ import annotations
 

@@ -10,7 +10,8 @@ from fractions import Fraction
 import numpy as np
 
 from gserr.exact import ComplexFraction
-from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request
 
 Real = float | Fraction
 Number = Real | complex | ComplexFraction

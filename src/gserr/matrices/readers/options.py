@@ -92,7 +92,7 @@ class Declaration(NamedTuple):
     @property
     def takes_list(self) -> bool:
         """Such an option also takes the list as one text, which is what its flag gives."""
-        return Sequence in map(get_origin, get_args(self.type))
+        return any(get_origin(kind) is Sequence for kind in get_args(self.type))
 
 
 OPTIONS = [Declaration(x.name, x.default, *get_args(x.type)) for x in fields(ReadOptions)]

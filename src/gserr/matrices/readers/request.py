@@ -15,8 +15,6 @@ from gserr.errors import InputError, unknown_name
 from gserr.matrices.readers.options import ReadOptions
 from gserr.matrices.readers.quoting import listed, quoted
 
-__all__ = ["Names", "Request", "Shape", "Table", "listed", "quoted"]
-
 Shape = tuple[int, ...]
 Names = tuple[str, ...] | None
 

@@ -54,7 +54,9 @@ def test_a_sheet_with_cells_in_opposite_corners():
 
 
 def test_a_reader_that_never_returns_is_stopped(writers, monkeypatch):
-    stall = "import gserr.matrices.readers.hdf5 as m, time; m.read_file = lambda *_: time.sleep(60)"
+    stall = (
+        f"import {isolation.__package__}.hdf5 as m, time; m.read_file = lambda *_: time.sleep(60)"
+    )
     start = subprocess.Popen
     monkeypatch.setattr(isolation, "SECONDS", 0.1)
     monkeypatch.setattr(

@@ -17,7 +17,8 @@ from gserr.matrices.readers.assembly import (
     stored_table,
     unpaired,
 )
-from gserr.matrices.readers.request import Request, Shape, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Shape, Table
 
 
 def read_file(path: Path, request: Request) -> Table:

@@ -23,6 +23,7 @@ from typing import IO, Any, cast
 import numpy as np
 
 from gserr.errors import InputError
+from gserr.files import is_closed_pipe
 from gserr.matrices.readers.options import ReadOptions
 from gserr.matrices.readers.request import Request, Table
 
@@ -75,8 +76,7 @@ def run(module: str, path: Path, request: Request) -> Table:
     ):
         assert child.stdin is not None and child.stdout is not None
         try:
-            with contextlib.suppress(BrokenPipeError), child.stdin:
-                child.stdin.write(json.dumps(job, default=str).encode())
+            _send(job, child.stdin)
             table = _receive(cast(io.BufferedReader, child.stdout), request)
         finally:
             child.kill()
@@ -88,6 +88,15 @@ def run(module: str, path: Path, request: Request) -> Table:
         raise request.error(f"the reader could not start: {complaint.splitlines()[-1]}")
     cause = "did not finish" if "Timeout" in complaint else "crashed or ran out of memory"
     raise request.damaged(_KINDS[module], f"its reader {cause}")
+
+
+def _send(job: dict[str, Any], pipe: IO[bytes]) -> None:
+    try:
+        with pipe:
+            pipe.write(json.dumps(job, default=str).encode())
+    except OSError as error:
+        if not is_closed_pipe(error):  # if the child has died, its log tells why
+            raise
 
 
 def _receive(stream: io.BufferedReader, request: Request) -> Table | None:

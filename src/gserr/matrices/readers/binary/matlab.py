@@ -13,7 +13,8 @@ from scipy import sparse
 from scipy.io import matlab
 
 from gserr.matrices.readers.assembly import MATLAB_CLASSES, expand_pointers, scatter, stored_table
-from gserr.matrices.readers.request import Request, Shape, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Shape, Table
 
 
 def read_file(path: Path, request: Request) -> Table:

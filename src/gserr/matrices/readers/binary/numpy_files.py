@@ -15,7 +15,8 @@ from gserr.matrices.readers.assembly import (
     scatter,
     stored_table,
 )
-from gserr.matrices.readers.request import Request, Shape, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Shape, Table
 
 
 def npy_header(stream: IO[bytes]) -> tuple[Shape, np.dtype]:

@@ -15,7 +15,8 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Table
 
 # calamine returns an error value, or a formula without a stored result, as an empty cell.
 _UNUSABLE = re.compile(

@@ -10,7 +10,8 @@ import re
 
 import numpy as np
 
-from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request
 from gserr.matrices.readers.text.dialect import Notation, is_numeric
 from gserr.matrices.readers.text.rows import Line, Row, counts_up, sampled
 

@@ -7,7 +7,8 @@ import io
 import re
 from typing import IO
 
-from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,7 +9,8 @@ import numpy as np
 
 from gserr.errors import InputError
 from gserr.matrices.readers.numerals import Number, NumeralError, load_plain, parse, to_array
-from gserr.matrices.readers.request import Request, Table, listed, quoted
+from gserr.matrices.readers.quoting import listed, quoted
+from gserr.matrices.readers.request import Request, Table
 from gserr.matrices.readers.text import ambiguities
 from gserr.matrices.readers.text.dialect import (
     SPACES,
@@ -36,29 +37,29 @@ def read_sheet(sheet: Table, request: Request) -> Table:
     return read_delimited(sheet.values.tobytes().decode().split("\n"), request)
 
 
-def read_delimited(text: list[str], request: Request) -> Table:
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0]):  # Excel's convention
+def read_delimited(lines: list[str], request: Request) -> Table:
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's convention
         delimiter = request.options.delimiter or declared[1]
         request = replace(request, options=replace(request.options, delimiter=delimiter))
-        text = ["", *text[1:]]
-    found = sort_lines(text)
-    lines = found.content
+        lines = ["", *lines[1:]]
+    found = sort_lines(lines)
+    rows = found.content
     if found.comments:
         request.note(f"Skipped {_count([n for n, _ in found.comments], 'comment line')}.")
     if found.remarks:
         request.note(f"Skipped a comment at the end of {_count(found.remarks, 'line')}.")
-    if not lines:
+    if not rows:
         raise request.error("the file has no rows of numbers. Save or download it again.")
-    delimiter = find_delimiter([line for _, line in sampled(lines)], request)
-    _drop_footer(lines, found.blanks, delimiter, request)
-    if ambiguities.is_size_line(lines, delimiter, request):
-        del lines[0]
+    delimiter = find_delimiter([line for _, line in sampled(rows)], request)
+    _drop_footer(rows, found.blanks, delimiter, request)
+    if ambiguities.is_size_line(rows, delimiter, request):
+        del rows[0]
     if delimiter == ",":
-        ambiguities.check_commas(lines, request)
-    comment = max((line for line in found.comments if line[0] < lines[0][0]), default=None)
-    layout = find_layout(lines, comment, delimiter, request)
-    del lines[: layout.start]
-    if inside := [number for number in found.blanks if lines[0][0] < number < lines[-1][0]]:
+        ambiguities.check_commas(rows, request)
+    comment = max((line for line in found.comments if line[0] < rows[0][0]), default=None)
+    layout = find_layout(rows, comment, delimiter, request)
+    del rows[: layout.start]
+    if inside := [number for number in found.blanks if rows[0][0] < number < rows[-1][0]]:
         request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")
 
     names = layout.names and tuple(map(_clean, layout.names[layout.labels :]))
@@ -68,12 +69,12 @@ def read_delimited(text: list[str], request: Request) -> Table:
         picked = [j for j in picked if j not in layout.words]
         left_out = listed([quoted(layout.names[j]) for j in sorted(layout.words)])
         request.note(f"Left out the columns of text: {left_out}.")
-    request.check_shape((len(lines), len(picked)))
+    request.check_shape((len(rows), len(picked)))
 
-    sample = [Row.of(line, delimiter) for line in sampled(lines)]
+    sample = [Row.of(line, delimiter) for line in sampled(rows)]
     cells = [(r.number, j + 1, r.cells[j]) for r in sample for j in picked if j < len(r.cells)]
     notation = find_notation(cells, request)
-    values = _Reader(delimiter, notation, layout, picked, lines[0][0], request).values(lines)
+    values = _Reader(delimiter, notation, layout, picked, rows[0][0], request).values(rows)
     ambiguities.note_marks([cell for *_, cell in cells], delimiter, notation, request)
     ambiguities.note_total(sample[-1], layout.labels, request)
     if not layout.labels:

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gserr.matrices.readers.numerals import SPACED_COMPLEX, is_number
-from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from gserr.matrices.readers.assembly import expand_pointers, scatter
 from gserr.matrices.readers.numerals import paired, parse_at, to_array
-from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Table
 from gserr.matrices.readers.text.signatures import BOEING_TYPE
 
 _KIND = "Harwell-Boeing file"

@@ -11,7 +11,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from gserr.errors import InputError
-from gserr.matrices.readers.request import Request, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request
 from gserr.matrices.readers.text.dialect import SPACES
 from gserr.matrices.readers.text.rows import Line, Row, counts_up, is_dressed, is_label, sampled
 

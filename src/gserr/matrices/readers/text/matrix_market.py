@@ -14,7 +14,8 @@ import numpy as np
 
 from gserr.matrices.readers.assembly import scatter
 from gserr.matrices.readers.numerals import load_plain, paired, parse_at, to_array
-from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Table
 from gserr.matrices.readers.text.signatures import find_banner
 
 _NUMBERS_PER_VALUE = {

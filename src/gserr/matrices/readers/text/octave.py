@@ -12,7 +12,8 @@ import numpy as np
 
 from gserr.matrices.readers.assembly import scatter
 from gserr.matrices.readers.numerals import load_plain, parse_at, to_array
-from gserr.matrices.readers.request import Request, Shape, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Shape, Table
 
 _KIND = "Octave file"
 _KEYWORD = re.compile(r"[#%] (\w+): (.*)")

@@ -9,7 +9,8 @@ import numpy as np
 
 from gserr.errors import InputError
 from gserr.matrices.readers.numerals import SPACED_COMPLEX, NumeralError, parse, to_array
-from gserr.matrices.readers.request import Request, Table, quoted
+from gserr.matrices.readers.quoting import quoted
+from gserr.matrices.readers.request import Request, Table
 from gserr.matrices.readers.text.signatures import OPENING, without_comments
 
 _CLOSING = re.compile(r"(?:\s*,\s*(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'\"]+))*\s*\)")
