@@ -30,22 +30,26 @@ def pytest_addoption(parser):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def another_machine(request):
+def blas_threads(request):
+    with threadpool_limits(request.config.getoption("--blas-threads"), user_api="blas"):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def shuffled_rows(request, monkeypatch):
     """Changes the order in which BLAS adds, which no test should mind."""
     seed, run = request.config.getoption("--shuffle-rows"), Plan.run
 
     def shuffled(plan, A, fl, *observer):
         if type(fl) is not Blas or plan.method.from_user:
             return run(plan, A, fl, *observer)
-        order = np.random.default_rng(seed).permutation(len(A))
+        order = np.arange(len(A))  # the first rows hold Householder's pivots, with every BLAS
+        np.random.default_rng(seed).shuffle(order[max(plan.blocks) :])
         Q, R = run(plan, np.asfortranarray(A[order]), fl, *observer)
         return np.asfortranarray(Q[order.argsort()]), R
 
-    threads = request.config.getoption("--blas-threads")
-    with pytest.MonkeyPatch.context() as patch, threadpool_limits(threads, user_api="blas"):
-        if seed is not None:
-            patch.setattr(Plan, "run", shuffled)
-        yield
+    if seed is not None and not request.node.get_closest_marker("unshuffled"):
+        monkeypatch.setattr(Plan, "run", shuffled)
 
 
 @pytest.fixture(scope="session")

@@ -60,6 +60,7 @@ def test_a_function_gets_mpmath_numbers_and_their_precision():
     assert mpmath.mp.prec == 53
 
 
+@pytest.mark.unshuffled
 def test_a_registered_method_written_against_the_arithmetic():
     def two_halves(A, blocks, local_qr, fl):
         Q1, R1 = local_qr(A[:, : blocks[0]])

@@ -61,6 +61,7 @@ def test_no_inequality_fails_while_its_hypotheses_hold():
 
 
 @pytest.mark.parametrize("arithmetic", ["float64", "float32", "mpmath:prec=90"])
+@pytest.mark.unshuffled
 def test_every_term_by_its_definition(arithmetic, oracle):
     A = gserr.load("graded:m=9,n=4,kappa=1e3,seed=3", arithmetic=arithmetic)
     report = gserr.check(A, block_size=2, arithmetic=arithmetic, lemmas=True)
@@ -97,6 +98,7 @@ def test_every_term_by_its_definition(arithmetic, oracle):
 
 
 @pytest.mark.parametrize("arithmetic", ["float64", "mpmath:prec=150"])
+@pytest.mark.unshuffled
 def test_the_excess_of_r_is_resolved_below_u(arithmetic):
     """With B orthogonal to U, ||R|| and ||B|| agree to the last digit."""
     excesses = []

@@ -62,6 +62,7 @@ def test_fifty_digits_on_hilbert():
     assert 0 < report.residual.observed < 1e-47
 
 
+@pytest.mark.unshuffled
 def test_every_number_of_a_step_by_its_definition(oracle):
     A, blocks = gserr.load("graded:m=30,n=7,kappa=1e15"), (2, 3, 2)
     report, (Q, R) = gserr.check(A, blocks=blocks, d1=3), gserr.qr(A, blocks=blocks)

@@ -125,6 +125,7 @@ def test_other_breakdowns_name_block_and_cause():
         gserr.qr([[1.0], [1e50]], arithmetic="float32")
 
 
+@pytest.mark.unshuffled
 def test_extra_memory_stays_under_one_and_a_half_matrices(rng):
     A = rng.normal(size=(20000, 64))
     gserr.qr(A[:100])

@@ -119,6 +119,7 @@ def test_check_and_measure_read_files_on_the_workers(client, tmp_path, capsys, m
     assert status == 2 and err.startswith("gserr: A.npy, row 251, column 3: nan is not")
 
 
+@pytest.mark.unshuffled
 def test_a_sweep_gives_the_same_rows(client, tmp_path, capsys):
     (spec := tmp_path / "sweep.toml").write_text("""
 format = 1

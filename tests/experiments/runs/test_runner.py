@@ -119,6 +119,7 @@ def test_a_changed_file_is_not_resumed(tmp_path):
     assert [row["kappa"] for row in experiments.run(spec, tmp_path / "out").rows] == [4, 4]
 
 
+@pytest.mark.unshuffled
 def test_a_killed_process_loses_nothing(tmp_path):
     spec = SPEC | {"methods": ["mgs", "cgs"], "seeds": list(range(30))}
     script = (
@@ -137,6 +138,7 @@ def test_a_killed_process_loses_nothing(tmp_path):
     assert stored(tmp_path / "cut") == stored(tmp_path / "whole")
 
 
+@pytest.mark.unshuffled
 def test_workers_give_the_same_rows_and_know_a_users_method():
     gserr.register_method("mine", lambda A: np.linalg.qr(A))
     spec = {
