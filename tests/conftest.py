@@ -27,6 +27,7 @@ settings.load_profile("quick")
 def pytest_addoption(parser):
     parser.addoption("--blas-threads", type=int, help="even more than there are cores")
     parser.addoption("--shuffle-rows", type=int, metavar="SEED", help="round as another BLAS would")
+    parser.addoption("--runs", type=int, help="of each seeded sweep, in place of its quick subset")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -50,6 +51,12 @@ def shuffled_rows(request, monkeypatch):
 
     if seed is not None and not request.node.get_closest_marker("unshuffled"):
         monkeypatch.setattr(Plan, "run", shuffled)
+
+
+@pytest.fixture
+def seeds(request):
+    """Those of a sweep, given how many make its quick subset."""
+    return lambda quick: range(request.config.getoption("--runs") or quick)
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from gserr.version import __version__ as __version__
 if TYPE_CHECKING:
     from gserr import algorithms, bounds, experiments, testing
     from gserr.api.catalogue import catalogue
+    from gserr.api.certify import certify
     from gserr.api.check import check
     from gserr.api.compare import compare
     from gserr.api.defect import defect
@@ -19,10 +20,11 @@ if TYPE_CHECKING:
     from gserr.api.measure import measure
     from gserr.api.qr import qr
     from gserr.api.register_method import register_method
-    from gserr.results import Comparison, Errors, Factorization, Report
+    from gserr.results import Certificate, Comparison, Errors, Factorization, Report
 
 __all__ = [
     "BreakdownError",
+    "Certificate",
     "Comparison",
     "Errors",
     "Factorization",
@@ -33,6 +35,7 @@ __all__ = [
     "algorithms",
     "bounds",
     "catalogue",
+    "certify",
     "check",
     "compare",
     "defect",
@@ -48,7 +51,7 @@ __all__ = [
 # Each name is imported on first use, so that `gserr --help` does not wait for SciPy.
 _MODULES = ["algorithms", "bounds", "experiments", "testing"]
 _FUNCTIONS = [name for name in __all__ if name.islower() and name not in _MODULES]
-_RESULTS = ["Comparison", "Errors", "Factorization", "Report"]
+_RESULTS = ["Certificate", "Comparison", "Errors", "Factorization", "Report"]
 __getattr__, __dir__ = on_first_use(
     __name__, {"results": _RESULTS} | {f"api.{name}": [name] for name in _FUNCTIONS}, _MODULES
 )

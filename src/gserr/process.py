@@ -1,7 +1,7 @@
 """The settings that a whole process shares, each changed here alone and then put back.
 
-They are BLAS's count of threads and mpmath's precision. matplotlib has no setting to change, but
-it cannot draw on two threads at once.
+They are BLAS's count of threads and the precisions of mpmath and Arb. matplotlib has no setting to
+change, but it cannot draw on two threads at once.
 """
 
 from __future__ import annotations
@@ -105,6 +105,18 @@ class _MpmathPrecision:
                 if thread != threading.get_ident():
                     return before
             return mpmath.mp.prec
+
+
+_ARB = threading.RLock()
+
+
+@contextmanager
+def arb_precision(bits: int) -> Iterator[None]:
+    """One thread at a time may set it."""
+    import flint
+
+    with _ARB, flint.ctx.workprec(bits):
+        yield
 
 
 one_blas_thread = _BlasThreads().one

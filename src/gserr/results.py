@@ -1,4 +1,4 @@
-"""What `qr`, `measure`, `check` and `compare` return. Blocks and columns count from 1.
+"""What `qr`, `measure`, `certify`, `check` and `compare` return. Blocks and columns count from 1.
 
 Numbers are floats, or `mpmath.mpf` where they lie outside the range of a double.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from gserr.magnitude import Magnitude, decimal, plain, ratio, short
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 SCHEMA_VERSION = 1
 
 Verdict = Literal["breakdown", "vacuous", "not_guaranteed", "violated", "guaranteed"]
+Outcome = Literal["accurate", "degraded", "lost"]
 
 
 def to_json(value: Any) -> Any:
@@ -100,6 +101,38 @@ class Errors(_Shown):
     cholesky_residual: Magnitude  # ||A'A - R'R|| / ||A||^2
 
 
+@dataclass(frozen=True, repr=False)
+class Certificate(_Shown):
+    """Proved upper bounds for stored factors. Q* and R* are the exact factors of the stored A."""
+
+    orthogonality: Magnitude  # on ||I - Q'Q||
+    residual: Magnitude  # on ||A - QR|| / ||A||
+    full_rank: bool  # False means "not proved"
+    columns: int  # how many leading columns the three lists cover
+    q: tuple[Magnitude, ...]  # on ||q_j - q*_j||
+    r: tuple[Magnitude, ...]  # on ||r_j - r*_j||, relative to the norm of either
+    pivots: tuple[Magnitude, ...]  # on |r_jj - r*_jj|, relative to either
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of an error over the reruns that finished. All are None if none did."""
+
+    least: Magnitude | None = None
+    median: Magnitude | None = None
+    greatest: Magnitude | None = None
+
+
+@dataclass(frozen=True)
+class Reruns:
+    """The same run on shuffles of the rows: evidence, and not proof."""
+
+    count: int
+    breakdowns: int
+    orthogonality: Spread
+    residual: Spread
+
+
 @dataclass(frozen=True)
 class Bounded:
     """An error beside its bound. Either is None where there is none."""
@@ -149,6 +182,7 @@ class StepReport:
     assumption_3_3: Inequality  # u f_sing ||A_k|| ||R_kk^-1|| <= gamma_k
     assumption_3_6: Inequality  # ||R_2^-1|| <= sqrt(1 + gamma_k^2)
     recurrence_3_26: Inequality = Inequality()  # squared norms of residuals
+    lemma_3_1: Inequality = Inequality()  # ||S_2 R_2^-1|| <= gamma_k, which shows (3.6)'s margin
 
     @property
     def holds(self) -> bool:
@@ -200,12 +234,16 @@ class Slack:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """One change that should be enough. It is an estimate until it has been run."""
+    """One way that should be enough. It is an estimate until it has been run.
+
+    `change` and `value` are its main part, and `changes` holds every part.
+    """
 
     change: str
     value: Any
     text: str
     status: Literal["estimate", "confirmed", "refuted"] = "estimate"
+    changes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -248,6 +286,9 @@ class Report(_Shown):
     d1_needed: float | None = None  # by (2.8) and (2.9), with lemmas and p > 1
     slack: tuple[Slack, ...] = ()
     advice: Advice | None = None
+    outcome: Outcome | None = None  # None after a breakdown, like the certificate
+    certificate: Certificate | None = None
+    reruns: Reruns | None = None
 
 
 @dataclass(frozen=True)
@@ -263,6 +304,7 @@ class Trial:
     syncs: int | None = None
     seconds: float | None = None
     breakdown: str | None = None
+    outcome: Outcome | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,7 +10,8 @@ import numpy as np
 
 from gserr.algorithms.blocks import partition
 from gserr.analysis.theory import Theory
-from gserr.api.sources import source_of, stored_factors
+from gserr.api.sources import source_of
+from gserr.api.stored import pivoting_hint, stored_factors
 from gserr.arithmetic import Arithmetic
 from gserr.arithmetic.scalars import is_complex
 from gserr.errors import InputError
@@ -31,12 +32,14 @@ def assert_qr(
     block_size: int = 1,
     arithmetic: str | Arithmetic | None = None,
     triangular: bool = True,
+    permutation: Any = None,
 ) -> Errors:
     """Raise AssertionError unless Q is orthogonal, R upper triangular and QR equal to A.
 
     The tolerances `orthogonality` and `residual` are in units of u. They default to the bounds
-    f1 and f2 of BCGS2 at `block_size`. u is that of the type of Q and R, or of `arithmetic`,
-    which mpmath factors need unless they have 50 digits. Returns the exact errors.
+    f1 and f2 of BCGS2 at `block_size`, but allow no error above sqrt(u). u is that of the type of
+    Q and R, or of `arithmetic`, which mpmath factors need unless they have 50 digits.
+    `permutation` is for pivoted factors, as in `gserr.measure`. Returns the exact errors.
     """
     __tracebackhide__ = True  # pytest then points at the caller
     factors = source_of(Q, "Q"), source_of(R, "R")
@@ -48,7 +51,7 @@ def assert_qr(
     if arithmetic is None and str(getattr(Q, "dtype", "")) == "bfloat16":  # not one of NumPy's
         arithmetic = "bfloat16"
     u = max(factor.arithmetic(arithmetic).unit_roundoff for factor in factors)
-    stored = stored_factors(A, *factors, None)
+    stored = stored_factors(A, *factors, None, permutation)
     Q, R = stored.Q, stored.R
     theory = Theory(len(Q), partition(Q.shape[1], block_size), u, is_complex(Q) or is_complex(R))
     loss_bound, residual_bound = theory.bounds(theory.s)
@@ -62,6 +65,7 @@ def assert_qr(
         failures.append(
             _exceeds("||A - QR|| / ||A||", error, residual_limit, u) + _worst_column(measured)
         )
+        failures += filter(None, [pivoting_hint(stored)])
     below = np.argwhere(np.tril(R != 0, -1))
     if triangular and below.size:
         failures.append("R is not upper triangular: see row {}, column {}.".format(*below[0] + 1))
@@ -78,7 +82,7 @@ def _limit(name: str, given: float | None, bound: Magnitude, u: Magnitude) -> Ma
         )
     if given is not None and not (isinstance(given, Real) and 0 <= given <= math.inf):
         raise InputError(f"{name} is a tolerance in units of u, not {given!r}.")
-    return bound if given is None else u * float(given)
+    return min(bound, u**0.5) if given is None else u * float(given)
 
 
 def _exceeds(name: str, error: Magnitude, limit: Magnitude, u: Magnitude) -> str:

@@ -63,7 +63,7 @@ class Watch(Observer):
         role = len(self.passes) if U.shape[1] else 0
         if self.doubted[role]:
             loss = self.meter.defect(step.Q).hermitian_norm()
-            residual = self.meter.residual(Y, step.Q, step.R).norm()
+            residual = self.meter.residual(Y, step.Q, step.R)[0].norm()
             self.local_errors += [
                 LocalError(self.k, role, "1.4", loss),
                 LocalError(self.k, role, "1.5", ratio(residual, self.meter.gram(Y).norm())),

@@ -9,6 +9,7 @@ from gserr.arithmetic import Arithmetic, Matrix
 from gserr.magnitude import Magnitude, plain, ratio
 from gserr.measurement.meter import Meter
 from gserr.measurement.scaled import ALL, Gram, Scaled
+from gserr.measurement.split_products import SplitResidual
 from gserr.results import Errors
 
 _CLOSE = 40  # bits
@@ -21,15 +22,17 @@ class Measured:
     A: Gram
     E: Gram  # of A - QR
     defect: Scaled  # I - Q'Q
+    A_is_from_R: bool
+    split: SplitResidual | None
 
     @classmethod
     def of(cls, A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Measured:
         meter = Meter(fl)
-        E, defect = meter.residual(A, Q, R), meter.defect(Q)
+        (E, split), defect = meter.residual(A, Q, R), meter.defect(Q)
         # Where Q is orthogonal and every column of A is Q times that of R, R has the norms of A.
         R_gram = Gram.of(R)
         exact = defect.exponents.max() < -_CLOSE and (E.log_norms < R_gram.log_norms - _CLOSE).all()
-        return cls(R_gram if exact else meter.gram(A), E, defect)
+        return cls(R_gram if exact else meter.gram(A), E, defect, bool(exact), split)
 
     def orthogonality(self, J: slice = ALL) -> Magnitude:
         return plain(self.defect.hermitian_norm(J))
@@ -46,6 +49,7 @@ class Factors:
     Q: Matrix
     R: Matrix
     fl: Arithmetic
+    unrounded: tuple[Matrix, Matrix, Matrix] | None = None  # if `fl` cannot hold them exactly
 
     @cached_property
     def measured(self) -> Measured:

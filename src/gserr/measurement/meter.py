@@ -15,12 +15,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.arithmetic.hardware import floats
+from gserr.arithmetic.hardware import floats, strided
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.operations import ZERO_EXPONENT
-from gserr.magnitude import log2, magnitude
-from gserr.measurement.scaled import Gram, Scaled
-from gserr.measurement.split_products import Difference, Pair, inner, slabs
+from gserr.arithmetic.scalars import to_double
+from gserr.magnitude import Magnitude, log2, magnitude
+from gserr.measurement.scaled import Gram, Scaled, norm
+from gserr.measurement.split_products import Difference, Pair, SplitResidual, inner, slabs
 from gserr.measurement.threads import shared_sum
 
 T = TypeVar("T")
@@ -28,6 +29,7 @@ T = TypeVar("T")
 RELATIVE_ACCURACY, ABSOLUTE_ACCURACY = 1e-4, 1e-6  # of a measurement, the second in units of u
 
 _GUARD_BITS = 64
+_MODERATE = 100  # the binary exponent of a norm
 
 
 @dataclass(frozen=True)
@@ -96,26 +98,38 @@ class Meter:
         """I - Q'Q."""
         return (self.small(np.eye(Q.shape[1])) - self.inner(Q)).rounded()
 
+    def overlap(self, U: Matrix, Q: Matrix) -> Magnitude:
+        """||U'Q|| to within the rounding of doubles."""
+        return norm(self._sum(_rough_inner, U, Q))
+
     def difference(self, C: Matrix, X: Matrix, Y: Matrix) -> Scaled:
         """C - X Y for matrices in memory, whose terms are not much larger than C."""
         if not self.splits:
             return Scaled.of(_wide_difference(self.wide, C, X, Y))
         subtract = Difference(floats.column_exponents(C), floats.column_exponents(X), Y)
-        return Scaled.of(subtract(C, X), subtract.exponents)
+        return Scaled.of(subtract(C, X)[0], subtract.exponents)
 
-    def residual(self, C: Matrix, X: Matrix, Y: Matrix) -> Gram:
-        """The Gram matrix of C - X Y, for any sizes of the terms."""
+    def residual(self, C: Matrix, X: Matrix, Y: Matrix) -> tuple[Gram, SplitResidual | None]:
+        """The Gram matrix of C - X Y, for any sizes of the terms.
+
+        With it comes what the certificate needs, if BLAS did the work and X is of moderate size.
+        """
         c, x = self.fl.exponents(C), self.fl.exponents(X)
         size, terms = int(c.max()), int((x + Scaled.of(Y.T).exponents).max())
         if self.splits:
-            subtract = Difference(c, x, Y)
-            E = self._sum(lambda C, X: Gram.of(subtract(C, X), subtract.exponents), C, X)
+            split = self._sum(Difference(c, x, Y).summary, C, X)
+            E = split.gram
             # Splitting errs by about 2^-75 of the terms: negligible beside u C, or else beside E?
             if terms <= size + 4 or terms <= log2(E.norm() + magnitude(1, size - 53)) + 57:
-                return E
+                return E, split if x.max() < _MODERATE else None
         cancellation = max(terms - size, 0) if size > ZERO_EXPONENT else 0
         wide = Multiprecision(self.wide.bits + cancellation)
-        return self._sum(lambda C, X: Gram.of(_wide_difference(wide, C, X, Y)), C, X, wide=True)
+        E = self._sum(lambda C, X: Gram.of(_wide_difference(wide, C, X, Y)), C, X, wide=True)
+        return E, None
+
+
+def _rough_inner(U: Matrix, Q: Matrix) -> Matrix:
+    return strided.product(to_double(U), to_double(Q), adjoint=True)
 
 
 def _wide_inner(wide: Arithmetic, *tall: Matrix) -> Wide:

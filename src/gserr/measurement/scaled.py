@@ -95,7 +95,8 @@ class Gram:
                 return cls(G, np.zeros(len(G), np.int64) + exponents)
         return Scaled.of(X, exponents).gram()
 
-    def _at(self, exponents: Any, J: slice = ALL) -> Doubles:
+    def at(self, exponents: Any, J: slice = ALL) -> Doubles:
+        """G for the columns J of X in units of 2^exponents."""
         shifts = self.exponents[J] - exponents
         if not shifts.any():
             return self.G[J, J]
@@ -106,12 +107,12 @@ class Gram:
     def __add__(self, other: Gram) -> Gram:
         """For one matrix stacked on the other."""
         exponents = np.maximum(self.exponents, other.exponents)
-        return Gram(self._at(exponents) + other._at(exponents), exponents)
+        return Gram(self.at(exponents) + other.at(exponents), exponents)
 
     def norm(self, J: slice = ALL) -> Magnitude:
         """The 2-norm of the columns J of X."""
         top = int(self.exponents[J].max(initial=ZERO_EXPONENT))
-        return magnitude(spectral_radius(self._at(top, J)) ** 0.5, top)
+        return magnitude(spectral_radius(self.at(top, J)) ** 0.5, top)
 
     @property
     def log_norms(self) -> Doubles:
@@ -121,7 +122,7 @@ class Gram:
 
     def rough_loss(self) -> float:
         """||I - X'X|| to within the rounding of doubles, for columns of moderate length."""
-        return spectral_radius(np.eye(len(self.G)) - self._at(0))
+        return spectral_radius(np.eye(len(self.G)) - self.at(0))
 
 
 def norm(X: Matrix) -> Magnitude:

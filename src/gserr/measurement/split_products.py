@@ -7,7 +7,7 @@ that their rounding does not matter.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,21 +16,21 @@ import numpy as np
 from gserr.arithmetic.hardware import floats, strided
 from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
-from gserr.measurement.scaled import Doubles, Scaled, shifted
+from gserr.measurement.scaled import Doubles, Gram, Scaled, shifted
 
 # Slabs this high stay in cache and keep BLAS busy. The tails of a column would grow with more.
-_SLAB_ROWS = 1024
+SLAB_ROWS = 1024
 
 # The grid lies this far below the norm of a row or column. By Cauchy-Schwarz, every partial sum
 # of an inner product of heads then stays under 2^53 units of the two grids.
-_HEAD_BITS = 26
+HEAD_BITS = 26
 
 _inner = partial(strided.product, adjoint=True)
 
 
 def slabs(X: Any) -> list[slice]:
     """The rows of X, a few at a time."""
-    return [slice(low, low + _SLAB_ROWS) for low in range(0, max(len(X), 1), _SLAB_ROWS)]
+    return [slice(low, low + SLAB_ROWS) for low in range(0, max(len(X), 1), SLAB_ROWS)]
 
 
 def _split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
@@ -97,8 +97,8 @@ def _split_columns(X: Doubles) -> tuple[Doubles, Doubles, int]:
     exponents = floats.column_exponents(X)
     top = int(exponents.max(initial=ZERO_EXPONENT))
     if abs(top) < 200:
-        return *_split(X, exponents - _HEAD_BITS), 0
-    return *_split(shifted(X, -top), exponents - top - _HEAD_BITS), top
+        return *_split(X, exponents - HEAD_BITS), 0
+    return *_split(shifted(X, -top), exponents - top - HEAD_BITS), top
 
 
 class Difference:
@@ -113,23 +113,46 @@ class Difference:
         sizes = np.frexp(np.maximum(abs(Y.real), abs(Y.imag)))[1] + self.x[:, None]
         terms = np.where(Y == 0, ZERO_EXPONENT, sizes).max(axis=0, initial=ZERO_EXPONENT)
         self.exponents = np.maximum(c, terms)
-        self.exponents[self.exponents == ZERO_EXPONENT] = 0
         self.Y = shifted(Y, self.x[:, None] - self.exponents)
         self.triangular = len(Y) == Y.shape[1] and not np.tril(Y, -1).any()
-        grid = floats.column_exponents(self.Y) - _HEAD_BITS
+        grid = floats.column_exponents(self.Y) - HEAD_BITS
         self.Y_head, self.Y_tail = _split(self.Y.copy(order="F"), grid)
 
-    def __call__(self, C: Doubles, X: Doubles) -> Doubles:
-        """In units of 2^`exponents`."""
+    def __call__(self, C: Doubles, X: Doubles) -> tuple[Doubles, float]:
+        """In units of 2^`exponents`, and the length of the longest row of the scaled X."""
         E, X = shifted(C, -self.exponents), shifted(X, -self.x)
         if not X.size:
-            return E
+            return E, 0.0
         dtype = np.result_type(E, X, self.Y)
         E, X = E.astype(dtype, copy=False), X.astype(dtype, copy=False)
         longest_row = np.sqrt(floats.squared_norms(X.T).max())
-        head, tail = _split(X, np.frexp(longest_row)[1] - _HEAD_BITS)
+        head, tail = _split(X, np.frexp(longest_row)[1] - HEAD_BITS)
         times = strided.times_triangle if self.triangular else strided.product
         E -= times(head.copy(order="F"), self.Y_head)  # exact, and nearly all that cancels
         E -= times(head, self.Y_tail)
         E -= times(tail, self.Y)
-        return E
+        return E, float(longest_row)
+
+    def summary(self, C: Doubles, X: Doubles) -> SplitResidual:
+        E, longest_row = self(C, X)
+        gram, projection = Gram.of(E, self.exponents), _inner(X, E)
+        return SplitResidual(gram, projection, len(E) * longest_row**2, 1, self.exponents, self.Y)
+
+
+@dataclass(frozen=True)
+class SplitResidual:
+    """What is kept of E = C - X Y, and what it takes to bound the error in E."""
+
+    gram: Gram
+    projection: Doubles  # X'E, in units of 2^exponents
+    spread: float  # the sum, over the rows, of the squared length of the longest row in their slab
+    slabs: int
+    exponents: Exponents
+    Y: Doubles  # as `Difference` scaled it
+
+    def __add__(self, other: SplitResidual) -> SplitResidual:
+        with np.errstate(all="ignore"):  # X'E is of use only for an X of moderate size
+            projection = self.projection + other.projection
+        spread, slabs = self.spread + other.spread, self.slabs + other.slabs
+        gram = self.gram + other.gram
+        return replace(self, gram=gram, projection=projection, spread=spread, slabs=slabs)

@@ -1,0 +1,68 @@
+"""Open factors that were computed elsewhere."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from gserr.api.sources import side_by_side, source_of
+from gserr.arithmetic import Arithmetic
+from gserr.errors import InputError, InputWarning
+from gserr.matrices.source import Source
+from gserr.measurement.errors import Factors
+from gserr.measurement.permutation import column_order, likely_order
+
+_MOST_LISTED = 30
+
+
+def stored_factors(
+    A: Any, Q: Any, R: Any, arithmetic: str | Arithmetic | None, permutation: Any = None
+) -> Factors:
+    """The three matrices as they are stored, or else rounded into the named arithmetic."""
+    a, q, r = source_of(A), source_of(Q, "Q"), source_of(R, "R")
+    named = None if arithmetic is None else a.arithmetic(arithmetic)
+    if named is None and a.in_gallery:  # made in the precision of its factors
+        a = Source(a.table(q.arithmetic(None, r)).values, what=a.label)
+    _require_fit(*(source.table(named).values.shape for source in (a, q, r)))
+    (a, q), r = side_by_side(a, q), r.in_memory()
+    order: slice | list[int] = slice(None)
+    if permutation is not None:
+        P = source_of(permutation, "the permutation").in_memory().table().values
+        order = column_order(P, a.table(named).values.shape[1])
+    unrounded = None
+    if named is None:
+        fl, (A, Q, R) = a.as_stored(q, r)
+        if not fl.emax:  # no number of bits holds a fraction such as 1/3
+            unrounded = a.table().values[:, order], q.table().values, r.table().values
+    else:
+        fl = a.arithmetic(named)
+        A, Q, R = (source.matrix(fl) for source in (a, q, r))
+    for source in (a, q, r):
+        source.warn_of_notes(named)
+    return Factors(A if permutation is None else A[:, order], Q, R, fl, unrounded)
+
+
+def pivoting_hint(factors: Factors) -> str | None:
+    """If another order of A's columns explains the residual."""
+    if (order := likely_order(factors)) is None:
+        return None
+    listed = ", ".join(map(str, order[:_MOST_LISTED])) + ", ..." * (len(order) > _MOST_LISTED)
+    return (
+        f"QR matches A with its columns in the order {listed}, counting from 0. "
+        "If the factors are pivoted, give their permutation."
+    )
+
+
+def warn_if_pivoted(factors: Factors) -> None:
+    """For a public function, whose caller the warning names."""
+    if hint := pivoting_hint(factors):
+        warnings.warn(hint, InputWarning, stacklevel=3)
+
+
+def _require_fit(*shapes: tuple[int, ...]) -> None:
+    A, Q, R = shapes
+    sizes = ", ".join(f"{w} is {m} x {n}" for w, (m, n) in zip("AQR", shapes, strict=True))
+    if 0 in (*A, *Q):
+        raise InputError(f"there is nothing to measure: {sizes}.")
+    if (Q[0], R[1]) != A or Q[1] != R[0]:
+        raise InputError(f"the shapes do not fit A = Q R: {sizes}.")

@@ -1,0 +1,334 @@
+"""No certified bound lies below the truth, which plain Gram-Schmidt finds here at 3000 bits."""
+
+import inspect
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import gmpy2
+import mpmath
+import numpy as np
+import pytest
+import scipy.linalg
+
+import gserr
+from gserr.algorithms.registry import METHODS
+from gserr.measurement.certificate import perturbation, proof
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::gserr.OrthogonalityWarning", "ignore::gserr.InputWarning"
+)
+
+BITS = 3000
+NOISE = gmpy2.exp2(-1200)  # of the reference itself, where the truth is zero
+
+
+class Truth(NamedTuple):
+    orthogonality: object
+    residual: object
+    q: list
+    r: list
+    pivots: list
+
+
+def wide(X):
+    def number(x):
+        if isinstance(x, complex | np.complexfloating | mpmath.mpc):
+            return gmpy2.mpc(number(x.real), number(x.imag))
+        if isinstance(x, mpmath.mpf):
+            return gmpy2.mpfr(gmpy2.mpq(*mpmath.libmp.to_rational(x._mpf_)))
+        return gmpy2.mpfr(gmpy2.mpq(x) if isinstance(x, Fraction) else float(x))
+
+    with np.errstate(all="ignore"):
+        return np.frompyfunc(number, 1, 1)(np.asarray(X))
+
+
+def length(x):
+    return gmpy2.sqrt(sum(abs(x) ** 2))
+
+
+def two_norm(X):
+    largest = abs(X).max()
+    return largest and largest * np.linalg.norm((X / largest).astype(complex), 2)
+
+
+def truth(A, Q, R):
+    """The lists end before the first column that depends on the earlier ones."""
+    with gmpy2.context(precision=BITS), np.errstate(all="ignore"):
+        A, Q, R = wide(A), wide(Q), wide(R)
+        loss = two_norm(np.eye(Q.shape[1], dtype=int) - Q.conj().T @ Q)
+        found, basis = Truth(loss, two_norm(A - Q @ R) / two_norm(A), [], [], []), A[:, :0]
+        for j in range(min(*A.shape, len(R))):
+            v, s = A[:, j], 0
+            for _ in range(2):
+                t = basis.conj().T @ v
+                v, s = v - basis @ t, s + t
+            if not R[j, j] or length(v) <= NOISE * length(A[:, j]):
+                break
+            pivot = length(v) * R[j, j] / abs(R[j, j])
+            basis, exact = np.c_[basis, v / pivot], np.r_[s, [pivot], 0 * R[j + 1 :, j]]
+            found.q.append(length(Q[:, j] - basis[:, j]))
+            found.r.append(length(R[:, j] - exact) / min(length(exact), length(R[:, j])))
+            found.pivots.append(abs(R[j, j] - pivot) / min(abs(pivot), abs(R[j, j])))
+        return found
+
+
+def false_claims(certificate, true, rank):
+    c = certificate
+    if c.columns > len(true.q) or (c.full_rank and len(true.q) < rank):
+        return ["rank"]
+    assert len(c.q) == len(c.r) == len(c.pivots) == c.columns
+    with gmpy2.context(precision=BITS):
+        return [
+            name
+            for name in Truth._fields
+            for bound, value in zip(
+                np.atleast_1d(getattr(c, name)), np.atleast_1d(getattr(true, name)), strict=False
+            )
+            if not wide([bound])[0] + NOISE >= value
+        ]
+
+
+ARITHMETICS = {  # and the binary exponents that their data may reach
+    "float64": 1020,
+    "float32": 125,
+    "float16": 12,
+    "bfloat16": 120,
+    "bfloat16:rounding=stochastic": 120,
+    "custom:bits=18,emax=60,rounding=zero": 55,
+    "mpmath:prec=30": 3000,
+    "mpmath:prec=150": 3000,
+}
+
+
+def random_run(seed):
+    """A, Q and R of any method and arithmetic, or None after a breakdown."""
+    rng = np.random.default_rng(seed)
+    name = rng.choice([*ARITHMETICS, *["float64", "float32"] * 3])
+    bits, reach = gserr.arithmetic.get(name).bits, ARITHMETICS[name]
+    n = int(rng.integers(1, 9))
+    m = n + int(rng.choice([0, 1, 3, 10, 30]))
+    kappa = f"2^{int(bits * rng.choice([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1, 1.3]))}"
+    kind = rng.choice(["graded"] * 5 + ["complex"] * 2 + ["hilbert", "laeuchli", "integers"])
+    source = {
+        "graded": f"graded:m={m},n={n},kappa={kappa},seed={seed}",
+        "complex": f"graded:m={m},n={n},kappa={kappa},seed={seed},complex=true",
+        "hilbert": f"hilbert:m={m},n={n}",
+        "laeuchli": f"laeuchli:m={m + 1},n={n},eta={kappa.replace('^', '^-')}",
+        "integers": rng.integers(-1, 2, size=(m, n)),
+    }[kind]
+    A = gserr.load(source, arithmetic="mpmath:prec=200")
+    power = np.frompyfunc(lambda e: mpmath.ldexp(1, int(e)), 1, 1)
+    exponents = [
+        np.zeros(1),
+        np.zeros(1),
+        -rng.integers(min(reach, 2 * bits), size=(len(A), 1)),
+        rng.integers(-reach // 2, reach // 2, size=n),
+        np.full(1, reach - rng.integers(3)),
+        np.full(1, -reach - rng.integers(min(bits, 20))),
+    ][rng.integers(6)]
+    options = {"method": rng.choice([*METHODS, *["bcgs2"] * 20]), "arithmetic": name}
+    with suppress(gserr.BreakdownError), mpmath.workprec(200):
+        A = gserr.load(A * power(exponents), arithmetic=name)
+        if not (A != 0).any():
+            return None
+        return A, *gserr.qr(A, block_size=int(rng.integers(1, n + 1)), **options)
+    return None
+
+
+def random_runs(seeds):
+    for seed in seeds:
+        run = next(filter(None, (random_run(seed * 100 + attempt) for attempt in range(100))))
+        yield seed, run, truth(*run)
+
+
+@pytest.fixture
+def on_blas_alone(monkeypatch):
+    """As for a large matrix, where Arb would take too long."""
+    monkeypatch.setattr(proof, "_SECONDS", 0)
+
+
+def test_random_runs(seeds, monkeypatch):
+    covered, ratios = {"all proofs": [], "BLAS alone": []}, {"all proofs": [], "BLAS alone": []}
+    for seed, run, true in random_runs(seeds(150)):
+        n = run[0].shape[1]
+        for proofs, seconds in ("all proofs", 0.25), ("BLAS alone", 0):
+            monkeypatch.setattr(proof, "_SECONDS", seconds)
+            certificate = gserr.certify(*run)
+            assert not false_claims(certificate, true, n), (seed, proofs)
+            if len(true.q) == n and max(true.q) <= 1e-3:
+                covered[proofs].append(certificate.columns == n)
+                if certificate.columns == n and max(true.q) > NOISE:
+                    ratios[proofs].append(float(max(wide(certificate.q)) / max(true.q)))
+    for proofs in covered:
+        median, high = np.percentile(ratios[proofs], [50, 95])
+        share, count = np.mean(covered[proofs]), len(covered[proofs])
+        print(f"{proofs}: {share:.2%} of {count} covered, ratios {median:.4g} and {high:.4g}")
+    assert np.mean(covered["all proofs"]) >= 0.97
+    assert (np.percentile(ratios["all proofs"], [50, 95]) <= [3, 10]).all()
+
+
+def spoiled(seed):
+    """Factors with errors of a known kind, from the last bit to the first."""
+    rng = np.random.default_rng(seed)
+    n, size = int(rng.integers(1, 6)), 10.0 ** -rng.choice([0.7, 1, 1.5, 3, 9, 16])
+    A = gserr.load(f"graded:m={n + seed % 4},n={n},kappa={10 ** (seed % 3)},seed={seed}")
+    Q, R = np.linalg.qr(A)
+    T = np.eye(n) + size * np.triu(rng.normal(size=(n, n)))
+    noise = size * rng.normal(size=A.shape)
+    return [
+        (A, Q + noise, R),
+        (A, Q, T @ R),
+        (A, Q @ np.linalg.inv(T), T @ R),
+        (A + noise @ R - Q @ Q.T @ noise @ R, Q, R),
+    ][rng.integers(4)]
+
+
+def nearly_exact(seed):
+    """Errors far below u, where gserr's own rounding is all that there is to bound."""
+    rng = np.random.default_rng(seed)
+    if seed % 2:
+        q = np.linalg.qr(rng.normal(size=(6, 1)))[0][:, 0] * (1 - 2.0**-48)
+        missing = 1 - sum(Fraction(x) ** 2 for x in q) - Fraction(1, 2**72)
+        Q, R = np.r_[q, float(missing) ** 0.5][:, None], np.eye(1)
+    else:
+        Q = np.vstack([np.eye(2), 2.0**-35 * rng.normal(size=(5, 2))])
+        R = np.array([[1, 2.0**-30 * rng.normal()], [0, 1]])
+    return Q @ R, Q, R
+
+
+@pytest.fixture(scope="module")
+def hard_cases():
+    runs = [*map(spoiled, range(200)), *map(nearly_exact, range(20))]
+    for seed in range(12):  # R^-1 cannot be formed accurately
+        A = gserr.load(f"graded:m=7,n=5,kappa=1e{10 + seed // 2},seed={seed}")
+        runs.append((A, *gserr.qr(A)))
+    return [(run, truth(*run)) for run in runs]
+
+
+def refuted(cases):
+    claims = (false_claims(gserr.certify(*run), true, len(run[2])) for run, true in cases)
+    return next(filter(None, claims), None)
+
+
+def test_hard_cases(hard_cases):
+    assert not refuted(hard_cases)
+
+
+def test_hard_cases_on_blas(hard_cases, on_blas_alone):
+    assert not refuted(hard_cases)
+
+
+@pytest.mark.parametrize(
+    ("term", "without"),
+    [
+        ("F = Z + Z.adjoint - self.D[J, J]", "F = Z + Z.adjoint"),
+        ("F = Z + Z.adjoint - ", "F = Z - "),
+        ("np.outer(w, w)", "0"),
+        (" + np.outer(x, x)", ""),
+        ("up(first_order + rest)", "up(first_order)"),
+        ("up(diagonal + y**2)", "up(diagonal)"),
+        ("up(y[J] / (1 - y[J]))", "up(y[J])"),
+        ("inner_radius(m, self.split.slabs, D)", "0"),
+        ("up(difference_radius(", "up(0 * difference_radius("),
+    ],
+)
+def test_a_dropped_term_is_caught(hard_cases, on_blas_alone, monkeypatch, term, without):
+    source = inspect.getsource(perturbation)
+    assert source.count(term) == 1
+    mutant = {}
+    exec(source.replace(term, without), mutant)
+    monkeypatch.setattr(proof, "Perturbation", mutant["Perturbation"])
+    assert refuted(hard_cases)
+
+
+@pytest.mark.parametrize("kind", ["random", "constant", "one large row"])
+def test_many_slabs(rng, kind, on_blas_alone):
+    A = rng.normal(size=(4500, 2))
+    if kind == "constant":  # every rounding error leans the same way
+        A[:, 0], A[:, 1] = 0.1, np.arange(4500) % 3 / 7
+    A[7] *= 1e6 if kind == "one large row" else 1
+    run = A, *gserr.qr(A)
+    certificate, true = gserr.certify(*run), truth(*run)
+    assert certificate.full_rank and not false_claims(certificate, true, 2)
+    assert certificate.orthogonality < true.orthogonality + 2.0**-56
+
+
+@pytest.mark.parametrize("arithmetic", ["float64", "mpmath:prec=80"])
+def test_any_signs_and_phases(arithmetic):
+    A = gserr.load("graded:m=9,n=4,kappa=1e3,complex=true", arithmetic=arithmetic)
+    Q, R = gserr.qr(A)
+    with mpmath.workprec(80):
+        phases = np.array([1j, -1, (3 + 4j) / 5, 1])
+        run = A, Q * phases.conj(), phases[:, None] * R
+    certificate = gserr.certify(*run)
+    assert not false_claims(certificate, truth(*run), 4)
+    assert certificate.full_rank and max(certificate.q) < 1e-11
+
+
+@pytest.mark.parametrize("shape", [(7, 3), (3, 7)])
+def test_a_square_q(rng, shape):
+    A = rng.normal(size=shape)
+    run = A, *scipy.linalg.qr(A)
+    certificate = gserr.certify(*run)
+    assert (certificate.columns, certificate.full_rank) == (3, True)
+    assert not false_claims(certificate, truth(*run), 3)
+
+
+def test_the_lists_end_where_r_stops_being_triangular(rng):
+    A = rng.normal(size=(7, 4))
+    Q, R = np.linalg.qr(A)
+    order = [0, 1, 3, 2]
+    certificate = gserr.certify(A, Q[:, order], R[order])
+    assert (certificate.columns, certificate.full_rank) == (2, False)
+    assert certificate.residual < 1e-15
+
+
+def test_powers_of_two_in_the_columns_change_nothing(on_blas_alone):
+    A = gserr.load("graded:m=30,n=6")
+    (Q, R), D = gserr.qr(A), 2.0 ** np.array([900, -900, 0, 17, -400, 3])
+    plain, scaled = gserr.certify(A, Q, R), gserr.certify(A * D, Q, R * D)
+    for name in "q", "r", "pivots":
+        assert getattr(scaled, name) == pytest.approx(getattr(plain, name), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("scale", [1e200, 1e-200])
+def test_a_q_of_absurd_size(rng, scale):
+    A = rng.normal(size=(6, 3))
+    Q, R = np.linalg.qr(A)
+    run = A, Q * scale, R / scale
+    certificate, true = gserr.certify(*run), truth(*run)
+    assert not false_claims(certificate, true, 3)
+    assert wide([certificate.orthogonality])[0] < 1.01 * true.orthogonality
+    assert certificate.residual < 1.01 * true.residual
+
+
+def test_fractions_are_not_rounded_first():
+    """Rounded to any number of bits, these columns are independent, and have these factors."""
+    A = np.array([[Fraction(1, 3), Fraction(5, 21)], [Fraction(7, 11), Fraction(5, 11)]])
+    for bits in range(130, 150):
+        rounded = gserr.load(A, arithmetic=f"mpmath:prec={bits}")
+        with suppress(gserr.BreakdownError):
+            assert not gserr.certify(A, *gserr.qr(rounded, arithmetic="mpmath:prec=400")).full_rank
+    Q = np.array([[Fraction(3, 5)], [Fraction(4, 5)]])
+    assert gserr.certify([[3], [4]], Q, [[5]]).orthogonality < 1e-100
+
+
+def test_zeros():
+    zero, I = np.zeros((2, 2)), np.eye(2)
+    assert gserr.certify(zero, I, zero).to_dict()["residual"] == 0
+    assert gserr.certify(zero, I, I).to_dict()["residual"] is None
+    assert gserr.certify(I, zero, I).orthogonality == pytest.approx(1)
+    certificate = gserr.certify([[1e-300, 0], [0, 0]], I, [[1e-300, 0], [0, 0]])
+    assert (certificate.columns, certificate.residual < 1e-20) == (1, True)
+
+
+def test_what_blas_cannot_prove_arb_can(monkeypatch):
+    """One rounding in the first row of R is 1e4 times the other rows, and yet Q is accurate."""
+    A = gserr.load("laeuchli:n=5,eta=1e-20") * [1, 1 / 3, 1 / 7, 0.1, 0.3]
+    A[0] *= 0.7
+    Q, R = gserr.qr(A, method="cgs2")
+    R[0, 1:] = np.nextafter(R[0, 1:], 1)
+    assert max(gserr.certify(A, Q, R).q) < 1e-15
+    monkeypatch.setattr(proof, "_SECONDS", 0)
+    assert gserr.certify(A, Q, R).columns == 1
