@@ -18,6 +18,7 @@ validation:
 nav:
   - Start: index.md
   - Checking a matrix: checking.md
+  - The certificate: certificate.md
   - Input and limits: input.md
   - The bounds: bounds.md
   - Auditing the proof: audit.md

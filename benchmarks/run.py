@@ -28,6 +28,10 @@ from threadpoolctl import threadpool_info
 from timing import duration, peak_bytes, print_table, race
 
 import gserr
+from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.measurement.certificate import Proof
+from gserr.measurement.errors import Factors
+from gserr.measurement.meter import Meter
 
 SHAPES = [(200000, 128), (50000, 512), (4000, 1000), (100, 20)]
 TALL = SHAPES[0]
@@ -89,6 +93,14 @@ def qr() -> None:
         print_table(f"QR of {m} x {n}", header, rows)
 
 
+def certificate_alone(A: np.ndarray) -> Callable[[], object]:
+    """What only the certificate needs: one more product of tall matrices, and the proof."""
+    factors = Factors(np.asfortranarray(A), *gserr.qr(A), FLOAT64)
+    _ = factors.measured
+    meter = Meter(FLOAT64)
+    return lambda: (meter.overlap(factors.Q, factors.A), Proof(factors).certificate)
+
+
 def check() -> None:
     rows = []
     cases = [(TALL, "C", None), (TALL, "F", None), ((100, 20), "C", None), ((2000, 700), "C", 1)]
@@ -99,15 +111,19 @@ def check() -> None:
             "check": partial(gserr.check, A, block_size=p),
             "qr": partial(gserr.qr, A, block_size=p),
             "by hand": partial(peers.hand_written_check, A),
+            "certificate": certificate_alone(A),
         }
         t, where = race(jobs), "{} x {}, ".format(*shape) + (f"p = {p}" if p else f"{order} order")
         rows.append([where, *map(duration, t.values())])
         if shape == TALL:
             target(f"check / qr, {where}", t["check"] / t["qr"], most=2.5)
             target(f"hand-written check / check, {where}", t["by hand"] / t["check"], least=4)
+            added = t["certificate"] / (t["check"] - t["certificate"])
+            target(f"what the certificate adds to check, {where}", added, most=0.25)
         else:
             target(f"seconds of check, {where}", t["check"], most=10 if p else 0.05)
-    print_table("The check", ["", "gserr.check", "gserr.qr", "hand-written check"], rows)
+    header = ["", "gserr.check", "gserr.qr", "hand-written check", "of check: the certificate"]
+    print_table("The check", header, rows)
 
 
 def multiprecision() -> None:

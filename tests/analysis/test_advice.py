@@ -1,9 +1,12 @@
 """Following the advice has to help."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 import gserr
+from gserr.analysis.advice.forecast import Forecast
 
 
 def suggestions(report):
@@ -58,8 +61,9 @@ def test_estimates_are_labelled_until_they_have_been_run():
     assert "estimate" not in str(confirmed)
 
 
-def test_a_suggestion_can_be_refuted():
-    report = gserr.check("ones:n=12", block_size=2, method="bcgs", advise=True)
+def test_a_suggestion_can_be_refuted(monkeypatch):
+    monkeypatch.setattr(Forecast, "clear", True)
+    report = gserr.check("laeuchli:eta=1e-20", block_size=2, method="bcgs", advise=True)
     assert suggestions(report)["method"].status == "refuted"
 
 
@@ -67,9 +71,10 @@ def test_changes_are_combined_where_one_is_not_enough():
     report = gserr.check("laeuchli:eta=1e-20", block_size=2, method="bcgs", advise=True)
     (both,) = report.advice.suggestions
     assert both.status == "confirmed"
-    assert f"--arithmetic {report.advice.arithmetic}" in both.text
-    drop = suggestions(gserr.check(np.ones((100, 20), "f2"), advise=True))["drop_columns"]
-    assert (drop.status, "float64" in drop.text) == ("confirmed", True)
+    assert both.changes == {"method": "bcgs2", "arithmetic": report.advice.arithmetic}
+    drop = suggestions(gserr.check(np.ones((3000, 3), "f2"), advise=True))["drop_columns"]
+    assert drop.status == "confirmed"
+    assert drop.changes == {"drop_columns": (2, 3), "arithmetic": "float32"}
 
 
 def test_the_advice_after_a_breakdown_fits_its_cause(rng):
@@ -106,3 +111,157 @@ def test_data_out_of_range_calls_for_a_wider_one_or_for_scaling(scale, verdict):
     report = gserr.check(A, arithmetic="float16", advise=True)
     assert suggestions(report)["scale_columns"].status == "confirmed"
     assert (report.verdict, report.advice.arithmetic) == (verdict, "float32")
+
+
+def confirmed(source, **options):
+    """The changes of each suggestion, none of which may be refuted."""
+    advice = gserr.check(source, advise=True, **options).advice
+    assert {s.status for s in advice.suggestions} == {"confirmed"}
+    return advice, [s.changes for s in advice.suggestions]
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["monomial:m=12,n=4,r=4,low=1,high=1", "monomial:m=12,n=4,r=2,low=0.3,high=0.3",
+     "s_step:m=9,n=3,low=3,high=3", "dense_rows:n=5,eta=0"],
+)  # fmt: skip
+def test_no_precision_helps_a_gallery_matrix_that_is_exactly_dependent(source):
+    advice, _ = confirmed(source, block_size=1, arithmetic="custom:bits=5,emax=100")
+    assert (advice.arithmetic, advice.bits) == (None, None)
+    assert "no precision helps" in advice.remark
+
+
+def test_the_bits_that_separate_the_columns_of_one_block():
+    A = [[5, 5], [12, 12 + 1e-11], [0, 0]]
+    advice, _ = confirmed(A, block_size=2, arithmetic="float32", local_qr="mgs")
+    sine = 5e-11 / 13**2
+    assert 0 < advice.bits + np.log2(sine) < 6
+    assert advice.arithmetic == "float64"
+
+
+def test_directed_rounding_needs_one_bit_more():
+    advice, _ = confirmed("normal:m=8,n=2", block_size=2, arithmetic="bfloat16:rounding=up")
+    assert advice.bits == 9 and "u doubles" in advice.suggestions[0].text
+    for bits, vacuous in (8, True), (9, False):
+        arithmetic = f"custom:bits={bits},emax=127,rounding=up"
+        report = gserr.check("normal:m=8,n=2", block_size=2, arithmetic=arithmetic)
+        assert (report.verdict == "vacuous") == vacuous
+
+
+def test_unit_columns_are_not_told_to_scale(rng):
+    Q = np.linalg.qr(rng.normal(size=(24, 5)))[0]
+    advice, changes = confirmed(Q, arithmetic="custom:bits=22")
+    assert changes == [{"arithmetic": "float32"}]
+    assert "wider range of exponents" in advice.suggestions[0].text
+
+
+def test_a_weak_local_qr_in_too_few_bits_needs_both_changes():
+    options = {"block_size": 8, "arithmetic": "float16", "local_qr": "cgs"}
+    _, changes = confirmed("graded:m=48,n=8,kappa=1e4,seed=3", **options)
+    assert changes[0] == {"arithmetic": "float32", "local_qr": "householder"}
+
+
+def test_smaller_blocks_that_meet_only_3_6_are_foreseen():
+    report = gserr.check("normal:m=9468,n=64", arithmetic="float32")
+    changes = [s.changes for s in report.advice.suggestions]
+    assert changes == [{"arithmetic": "float64"}, {"block_size": 8}]
+    again = gserr.check("normal:m=9468,n=64", arithmetic="float32", block_size=8)
+    assert again.verdict == "guaranteed"
+
+
+def test_entries_that_underflow_to_zero_are_named():
+    report = gserr.check("laeuchli:eta=1e-8", arithmetic="float16")
+    assert "eta = 1.0e-8 underflowed to 0 when A was rounded to float16" in report.reason
+    report = gserr.check([[1, 1], [0, 1e-9], [1e-10, 0]], arithmetic="float16")
+    assert "row 2, column 2 and 1 more underflowed to 0" in report.reason
+    assert "underflow" not in gserr.check([[1, 1], [0, 0]], arithmetic="float16").reason
+
+
+def test_a_guarantee_that_allows_a_bad_q_gets_advice():
+    advice, changes = confirmed(np.array([1] + [0.021] * 899, "f2"))
+    assert changes == [{"arithmetic": "float32"}] and advice.bits > 11
+
+
+def test_python_names_keywords_and_the_command_flags(gserr_command):
+    source = "graded:m=48,n=8,kappa=1e4,seed=3"
+    text = str(gserr.check(source, block_size=8, arithmetic="float16", local_qr="cgs"))
+    assert 'arithmetic="float32", local_qr="householder"' in " ".join(text.split())
+    assert "--" not in text
+    _, text, _ = gserr_command("check", source, "-p8", "--arithmetic=float16", "--local-qr=cgs")
+    assert "--arithmetic float32 --local-qr householder." in " ".join(text.split())
+    assert "With --advise," in text
+
+
+def random_case(rng):
+    n = int(rng.integers(1, 13))
+    m, seed = n + int(rng.choice([0, 1, 4, 20, 60, 300])), rng.integers(1000)
+    size, kappa = f"m={m},n={n}", f"1e{rng.integers(22)}"
+    A = rng.normal(size=(m, n))
+    sources = [
+        f"normal:{size},seed={seed},complex={seed % 2 == 0}",
+        f"uniform:{size},seed={seed}",
+        f"graded:{size},kappa={kappa},seed={seed}",
+        f"graded:{size},kappa=1e{seed % 5},norm=1e{seed % 9 - 5},seed={seed}",
+        f"scaled:{size},spread={kappa},seed={seed}",
+        f"hilbert:{size}",
+        f"laeuchli:m={m + 1},n={n},eta={kappa.replace('e', 'e-')}",
+        f"monomial:{size},r={1 + seed % 6},seed={seed}",
+        f"glued:{size},c={seed % 9},seed={seed}",
+        f"stewart_extreme:{size},seed={seed}",
+        np.linalg.qr(A)[0],
+        A * 10.0 ** rng.choice([-310, -42, -7, 5, 39]),
+        A * 10.0 ** rng.integers(-8, 8, size=n),
+        A[:, rng.integers(n, size=n)],
+        rng.integers(-1, 2, size=(m, n)),
+    ]
+    arithmetics = [
+        *("float64", "float32", "float16", "bfloat16") * 2,
+        *("bfloat16:rounding=up", "float16:rounding=stochastic", "float16:summation=pairwise"),
+        *(f"custom:bits={6 + seed % 19}", f"custom:bits={6 + seed % 19},emax=99,rounding=zero"),
+        "mpmath:prec=40",
+    ]
+    return sources[rng.integers(len(sources))], {
+        "block_size": int(rng.integers(1, n + 1)) if seed % 4 else None,
+        "arithmetic": rng.choice(arithmetics),
+        "method": rng.choice(["bcgs2"] * 10 + ["cgs2", "bcgs2_safe", "mgs", "bcgs", "cholesky"]),
+        "local_qr": rng.choice(["householder"] * 6 + ["cgs", "mgs", "cholesky", "fast"]),
+    }
+
+
+def test_suggestions_survive_being_run(seeds):
+    """What is run is the estimate that a plain check gives, by the test's own reading of it."""
+    outcomes = []
+    for seed in seeds(60):
+        rng, report = np.random.default_rng([12, seed]), None
+        while not (report and report.advice):
+            source, options = random_case(rng)
+            with suppress(gserr.InputError):  # the gallery matrix does not fit into float16
+                report = gserr.check(source, **options)
+        for suggestion in report.advice.suggestions:
+            changes = dict(suggestion.changes)
+            if "calls for" in suggestion.text:
+                assert report.advice.bits is None or report.advice.bits > bits_of(report.arithmetic)
+            if "arithmetic" in changes:
+                assert bits_of(changes["arithmetic"]) > bits_of(report.arithmetic)
+            A, dropped = source, changes.pop("drop_columns", ())
+            if changes.pop("scale_columns", False):
+                A = gserr.load(source)
+                A = np.ldexp(A.real, -np.frexp(abs(A).max(axis=0))[1])
+                A /= np.linalg.norm(A, axis=0)
+            if dropped:
+                A = gserr.load(source, arithmetic=(options | changes)["arithmetic"])
+                A = np.delete(A, np.subtract(dropped, 1), axis=1)
+            again = gserr.check(A, advise=None, **options | changes)
+            if changes.get("method") == "bcgs2_safe":
+                works = again.outcome in ("accurate", "degraded")
+            else:
+                works = again.verdict == "guaranteed" and again.outcome != "lost"
+            outcomes.append(works)
+            if not works:
+                print(seed, report.source, options, suggestion.text, again.reason)
+    print(f"{outcomes.count(False)} of {len(outcomes)} suggestions refuted")
+    assert outcomes.count(False) < 0.02 * len(outcomes) + 1
+
+
+def bits_of(name):
+    return gserr.arithmetic.get(name).bits

@@ -184,7 +184,7 @@ def test_json_has_the_promised_keys_and_is_strict():
     assert data["orthogonality"].keys() == {"observed", "bound"}
     assert data["steps"][0].keys() == {
         *("k", "first_column", "width", "gamma"),
-        *("assumption_3_3", "assumption_3_6", "recurrence_3_26"),
+        *("assumption_3_3", "assumption_3_6", "recurrence_3_26", "lemma_3_1"),
     }
     assert data["steps"][0]["assumption_3_6"].keys() == {"lhs", "rhs", "holds"}
     assert data["lemmas"][0].keys() == {

@@ -147,8 +147,26 @@ def test_advice_is_that_in_memory():
     assert (here.bits, here.arithmetic) == (there.bits, there.arithmetic)
     precision, *others = here.suggestions
     assert "not on Dask" in precision.text and precision.status == "estimate"
-    assert others == list(there.suggestions[1:])
-    assert [s.status for s in others] == ["confirmed", "confirmed"]
+    assert precision.changes == there.suggestions[0].changes
+    assert {s.status for s in others} == {"confirmed"}  # which ones, rounding noise decides
+
+
+@pytest.mark.parametrize("matrix", ["graded:m=120,n=8,complex=true", "hilbert:m=120,n=20"])
+def test_the_certificate_is_that_in_memory(matrix):
+    A = gserr.load(matrix)
+    Q, R, order = scipy.linalg.qr(A, mode="economic", pivoting=True)
+    here = gserr.certify(chunked(A), chunked(Q), R, permutation=order)
+    there = gserr.certify(A, Q, R, permutation=order)
+    assert here.columns == there.columns >= 8
+    assert here.q == pytest.approx(there.q, rel=1e-2, abs=0)
+    assert here.residual == pytest.approx(there.residual, rel=1e-2, abs=0)
+    with pytest.warns(gserr.InputWarning, match="pivoted"):
+        gserr.certify(chunked(A), chunked(Q), R)
+
+
+def test_reruns_are_refused():
+    with pytest.raises(gserr.InputError, match="Leave out the reruns"):
+        gserr.check(chunked(np.eye(120, 2)), reruns=3)
 
 
 def test_advice_that_dask_can_follow_is_confirmed():

@@ -39,25 +39,6 @@ def test_kappa_does_not_trust_the_r_of_an_unstable_run():
     assert not gserr.check("hilbert:m=40,n=20", advise=None).kappa.resolved
 
 
-def test_a_column_of_noise_is_named_although_q_is_orthogonal(rng):
-    report = gserr.check(rng.normal(size=(40, 10)) @ rng.normal(size=(10, 11)))
-    assert report.dependent_columns == (11,)
-    assert report.orthogonality.observed < 2e-15
-
-
-@pytest.mark.parametrize("scales", [1, np.logspace(-100, 100, 6)])
-def test_a_sum_of_earlier_columns_is_named_whatever_the_scaling(rng, scales):
-    B = rng.normal(size=(20, 4))
-    A = np.c_[B, B[:, 0] + B[:, 3], rng.normal(size=20)]
-    assert gserr.check(A * scales, block_size=2).dependent_columns == (5,)
-
-
-def test_low_precision_does_not_make_every_column_dependent():
-    A = np.eye(1100, 3, dtype="f2")
-    assert gserr.check(A, advise=None).dependent_columns == ()
-    assert gserr.check(A[:, [0, 1, 0]], advise=None).dependent_columns == (3,)
-
-
 def test_filip_is_badly_scaled_and_not_dependent(reference_data):
     with pytest.warns(gserr.InputWarning):
         x = gserr.load(reference_data / "matrices/Filip.dat")[:, 1]

@@ -5,7 +5,6 @@ Errors that the paper bounds by a multiple of ||B|| are reported relative to it.
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from gserr.bounds.numeric import OVERLAP_FACTOR
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
 from gserr.measurement.meter import ABSOLUTE_ACCURACY, RELATIVE_ACCURACY, Meter
 from gserr.measurement.scaled import Scaled, norm
-from gserr.measurement.triangular import inverse_norm, largest_eigenvalue
+from gserr.measurement.triangular import inverse_norm, largest_eigenvalue, norm_of_quotient
 from gserr.results import Lemma, Repair
 
 LOCAL_QR = ("2.8", "2.9")
@@ -139,7 +138,7 @@ class Audit(Observer):
             or theory.first_assumption(k, size * inverse_norm(step.R, self.fl.bits)).holds
         )
         theorem_3_2 = {
-            "3.9": (_norm_of_quotient(second.UB, second.R), L.gamma_k),
+            "3.9": (norm_of_quotient(second.UB, second.R), L.gamma_k),
             "3.21": (overlap, u * OVERLAP_FACTOR * L.L_F),
             "3.22": (overlap, L.gamma_k * self.basis_losses[k] + L.r2_limit * second.F),
         }
@@ -150,11 +149,3 @@ class Audit(Observer):
         """The least d1 for which (2.8) and (2.9) held. At p = 1, L1 has no d1."""
         shares = [row.observed / row.bound for row in self.rows if row.equation in LOCAL_QR]
         return float(max(shares) * self.theory.d1) if shares and self.theory.p > 1 else None
-
-
-def _norm_of_quotient(W: Scaled, R: Matrix) -> Magnitude:
-    """||W R^-1||, for an R of norm about 1."""
-    top = int(W.exponents.max())
-    with np.errstate(all="ignore"):
-        X = FLOAT64.right_solve(W.at(top), FLOAT64.round(to_double(R)))
-    return Scaled.of(X, top).norm() if np.isfinite(X).all() else magnitude(math.inf)

@@ -17,7 +17,16 @@ from gserr.magnitude import short
 from gserr.results import Verdict
 
 Cause = Literal[
-    "breakdown", "method", "size", "basis", "local_qr", "assumptions", "range", "bound", "loss"
+    "breakdown",
+    "method",
+    "size",
+    "basis",
+    "local_qr",
+    "d1",
+    "assumptions",
+    "range",
+    "bound",
+    "loss",
 ]
 
 _ROLES = ("", ", in the first pass", ", in the second pass")
@@ -50,9 +59,9 @@ def findings(run: Run) -> Iterator[Finding]:
         )
         yield Finding("size", "vacuous", reason)
     failed = [*_basis(run), *_blocks(run), *_range(run)]
+    if not (run.breakdown or theory.vacuous) and all(f.cause == "d1" for f in failed):
+        yield from _exceeded_bounds(run, bool(failed))
     yield from failed
-    if not (run.breakdown or theory.vacuous or failed):
-        yield from _exceeded_bounds(run)
     yield from _loss(run)
 
 
@@ -65,7 +74,9 @@ def verdict(run: Run, found: Sequence[Finding]) -> tuple[Verdict, str]:
         if run.theory.s > 1
         else "With one block there is only the local QR, and no assumption to meet"
     )
-    reason = f"{met}, so to first order in u, Q is orthogonal and QR equals A within the bounds."
+    reason = f"{met}, so to first order in u, both errors stay within the theorems' bounds."
+    if found:
+        reason += f" Those allow a loss of {short(run.errors[0].bound, 'up')} here."
     return "guaranteed", reason
 
 
@@ -84,12 +95,15 @@ def _breakdown(run: Run) -> Finding:
     elif not (zero_column or run.plan.roles.trusted):
         cause = "local_qr"
     lost = " (some results underflowed)" if run.fl.underflowed else ""
-    return Finding(cause, "breakdown", f"The run stopped: {run.breakdown}{lost}.")
+    reason = f"The run stopped: {run.breakdown}{lost}."
+    if run.A is not None and (vanished := run.source.vanished(run.A, run.fl)):
+        cause, reason = "range", f"The run stopped: {run.breakdown}. {vanished}"
+    return Finding(cause, "breakdown", reason)
 
 
 def _basis(run: Run) -> Iterator[Finding]:
     loss = run.basis_loss
-    if loss is not None and loss > run.theory.bounds(run.theory.s)[0]:
+    if loss is not None and loss > min(run.theory.bounds(run.theory.s)[0], run.half_the_digits):
         reason = f"U is not orthonormal, with ||I - U'U|| = {short(loss)}."
         remedy = "Q_B may not be orthogonal to it, so pass U through gserr.qr first."
         yield Finding("basis", "not_guaranteed", reason, remedy)
@@ -113,7 +127,13 @@ def _local_qr(run: Run) -> Iterator[tuple[int, Finding]]:
         # Under (3.6), the second pass makes up for the orthogonality that the first one lost.
         made_up_for = (role, equation) == (1, "1.4") and run.settled(k)
         remedy = None if made_up_for else 'Use local_qr="householder".'
-        yield k, Finding("local_qr", "not_guaranteed", reason, remedy)
+        if run.plan.roles.methods[role].stable:
+            yield (
+                k,
+                Finding("d1", "not_guaranteed", f"{reason} So d1 = {theory.d1:g} is too small."),
+            )
+        else:
+            yield k, Finding("local_qr", "not_guaranteed", reason, remedy)
 
 
 def _assumptions(run: Run) -> Iterator[tuple[int, Finding]]:
@@ -142,19 +162,22 @@ def _range(run: Run) -> Iterator[Finding]:
         yield Finding("range", "not_guaranteed", reason, "Scale the columns to about unit length.")
 
 
-def _exceeded_bounds(run: Run) -> Iterator[Finding]:
+def _exceeded_bounds(run: Run, d1_is_too_small: bool) -> Iterator[Finding]:
     for name, error in zip(("LOSS OF ORTHOGONALITY", "RESIDUAL"), run.errors, strict=True):
         if error.exceeded:
-            reason = (
-                f"THE HYPOTHESES HOLD, YET THE {name} EXCEEDS ITS BOUND: {short(error.observed)} "
-                f"against {short(error.bound, 'up')}. Either d1 = {run.theory.d1:g} is too small "
-                "for this local QR, or there is a bug."
-            )
+            sizes = f"{short(error.observed)} against {short(error.bound, 'up')}"
+            reason = f"THE {name} EXCEEDS ITS BOUND: {sizes}."
+            if not d1_is_too_small:
+                reason = (
+                    f"THE HYPOTHESES HOLD, YET {reason} Either d1 = {run.theory.d1:g} is too small "
+                    "for this local QR, or there is a bug."
+                )
             yield Finding("bound", "violated", reason, "See gserr.check, with lemmas=True.")
 
 
 def _loss(run: Run) -> Iterator[Finding]:
-    loss = run.errors[0].observed
-    if not run.bound_vouches and loss is not None and loss**2 > run.fl.unit_roundoff:
-        reason = f"Q has lost over half its digits: ||I - Q'Q|| = {short(loss)}."
-        yield Finding("loss", "guaranteed", reason, f"Use more precision than {run.fl.name}.")
+    for name, error in zip((run.loss_name, "||A - QR|| / ||A||"), run.errors, strict=True):
+        if error.observed is not None and error.observed > run.half_the_digits:
+            size = short(error.observed)
+            reason = f"The factorization has lost over half its digits: {name} is {size}."
+            yield Finding("loss", "guaranteed", reason, f"Use more precision than {run.fl.name}.")

@@ -10,13 +10,17 @@ import numpy as np
 from gserr.algorithms.plan import Plan
 from gserr.analysis.audit import Audit
 from gserr.analysis.run import Run, theory_for
-from gserr.analysis.watch import Progress, Watch
+from gserr.analysis.watch import Doubted, Progress, Watch
+from gserr.bounds.numeric import D1
 from gserr.magnitude import Magnitude, plain, ratio
 from gserr.matrices.source import Source
+from gserr.measurement.certificate import Proof
 from gserr.measurement.condition import Conditioning
-from gserr.measurement.errors import Measured
-from gserr.measurement.scaled import Gram
-from gserr.results import Bounded, Inequality, Leading, Lemma, StepReport
+from gserr.measurement.dependence import dependent_columns
+from gserr.measurement.errors import Factors
+from gserr.measurement.scaled import Gram, Scaled
+from gserr.measurement.triangular import norm_of_quotient
+from gserr.results import Bounded, Certificate, Inequality, Leading, Lemma, StepReport
 
 MOST_SAMPLES = 128  # steps at which the quantities of a leading part are evaluated
 
@@ -38,10 +42,16 @@ class MeasuredRun(Run):
     ) -> None:
         theory = theory_for(source, plan, d1)
         self.audit = Audit(theory, plan) if lemmas and plan.method.is_bcgs2 else None
-        watch = Watch(plan, local_errors=True, progress=progress, also=self.audit)
+        doubted: Doubted = "all" if theory.d1 < D1 else "unstable"  # only the default was tested
+        watch = Watch(plan, progress=progress, also=self.audit, doubted=doubted)
         super().__init__(source, plan, theory, watch)
-        self.measured = None if self.breakdown else Measured.of(self.A, self.Q, self.R, plan.fl)
-        self.Q = None  # the advice may need its room
+        self.factors = None if self.breakdown else Factors(self.A, self.Q, self.R, plan.fl)
+        self.measured = self.factors.measured if self.factors else None
+
+    def certify(self) -> Certificate | None:
+        """This is the last use of Q, whose room the advice may need."""
+        factors, self.factors, self.Q = self.factors, None, None
+        return Proof(factors).certificate if factors else None
 
     @cached_property
     def errors(self) -> tuple[Bounded, Bounded]:
@@ -85,7 +95,10 @@ class MeasuredRun(Run):
     def _step(self, k: int) -> StepReport:
         J, gamma = self.theory.columns[k - 1], self.theory.at(k).gamma_k
         inequalities = self.first_assumption(k), self.second_assumption(k), self._recurrence(k)
-        return StepReport(k, J.start + 1, J.stop - J.start, gamma, *inequalities)
+        seen = self.watch.seen[k]
+        overlap = plain(norm_of_quotient(Scaled.of(seen.S2), seen.R2))
+        lemma = Inequality(overlap, gamma, bool(overlap <= gamma))
+        return StepReport(k, J.start + 1, J.stop - J.start, gamma, *inequalities, lemma)
 
     def _recurrence(self, k: int) -> Inequality:
         if not (self.measured and k in self._sampled):
@@ -107,11 +120,16 @@ class MeasuredRun(Run):
         """From the run's own R where that is good enough, as it nearly always is."""
         if self.A is None:
             return None
-        if self.plan.method.is_bcgs2 and self._backward_stable:
-            own = Conditioning.from_factor(self.R, self.plan.fl)
+        if self.measured and self.plan.method.is_bcgs2 and self._backward_stable:
+            own = Conditioning.from_factor(self.R, self.plan.fl, self.measured.columnwise_residual)
             if own.kappa.resolved or self.fl.bits >= 53:
                 return own
         return Conditioning.from_matrix(self.A, self.plan.fl)
+
+    @cached_property
+    def dependent_columns(self) -> tuple[int, ...]:
+        rough = self.conditioning
+        return dependent_columns(self.A, self.plan.fl, rough) if rough else ()
 
     @property
     def _backward_stable(self) -> bool:

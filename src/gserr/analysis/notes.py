@@ -26,11 +26,6 @@ def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
             "which the theorems exclude" if run.underflow_matters else "by second-order amounts"
         )
         yield f"Some results lost digits to underflow, {effect}."
-    if 2 * run.plan.m * fl.unit_roundoff >= 1:
-        yield (
-            f"With this many rows, {fl.name} could make any column look dependent, so only those "
-            "are listed that are dependent in double precision too."
-        )
     if run.errors[0].exceeded and "bound" not in causes:
         yield "Q is not orthogonal enough for (2.6), so neither bound is promised."
     if broken := [row for row in run.lemmas if row.hypotheses_met and not row.holds]:

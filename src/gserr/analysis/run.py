@@ -23,13 +23,14 @@ from gserr.results import Bounded, Inequality
 class Run:
     """Factors the source on construction. A breakdown is kept, not raised."""
 
+    loss_name = "||I - Q'Q||"
+
     def __init__(
         self, source: Source, plan: Plan, theory: Theory | None = None, watch: Watch | None = None
     ) -> None:
         self.source, self.plan, self.meter = source, plan, Meter(plan.fl)
         self.theory = theory or theory_for(source, plan)
-        # To measure "fast", which tests each block itself, would cost more time than it saves.
-        self.watch = watch or Watch(plan, local_errors=not plan.roles.trusted)
+        self.watch = watch or _plain_watch(plan)
         self.fl = plan.start(keep_inputs=self.watch.needs_inputs)
         self.A: Matrix = None
         self.Q: Matrix = None
@@ -99,7 +100,12 @@ class Run:
     @property
     def bound_vouches(self) -> bool:
         """Whether the bound is so small that Q need not be measured."""
-        return not self.theory.vacuous
+        return bool(max(self.theory.bounds(self.theory.s)) <= self.half_the_digits)
+
+    @property
+    def half_the_digits(self) -> Magnitude:
+        """The error above which Q counts as bad, whatever its bound."""
+        return self.fl.unit_roundoff**0.5
 
     @cached_property
     def errors(self) -> tuple[Bounded, Bounded]:
@@ -115,12 +121,14 @@ class Run:
 class Extension(Run):
     """The one step that adds a block to a basis U, which counts as blocks of the same width."""
 
+    loss_name = "the larger of ||U'Q_B|| and ||I - Q_B'Q_B||"
+
     def __init__(self, basis: Source, block: Source, plan: Plan) -> None:
         self.basis, (p,) = basis, plan.blocks
         U, B = (source.table(plan.fl).values for source in (basis, block))
         blocks, complex_data = (*partition(U.shape[1], p), p), is_complex(U) or is_complex(B)
         theory = Theory(plan.m, blocks, plan.fl.unit_roundoff, complex_data)
-        watch = Watch(plan, local_errors=not plan.roles.trusted, first_k=theory.s)
+        watch = _plain_watch(plan, first_k=theory.s)
         super().__init__(block, plan, theory, watch)
 
     def _factor(self) -> tuple[Matrix, Matrix]:
@@ -134,9 +142,17 @@ class Extension(Run):
     @cached_property
     def basis_loss(self) -> Magnitude | None:
         # A second pass that still finds much to remove is the mark of a bad U.
-        if norm(self.watch.seen[self.theory.s].S2) ** 2 <= self.fl.unit_roundoff:
+        if norm(self.watch.seen[self.theory.s].S2) <= self.half_the_digits:
             return None
         return self.meter.defect(self.U).hermitian_norm()
+
+    def _rough_loss(self) -> Magnitude:
+        return max(super()._rough_loss(), self.meter.overlap(self.U, self.Q))
+
+
+def _plain_watch(plan: Plan, first_k: int = 1) -> Watch:
+    # To measure "fast", which tests each block itself, would cost more time than it saves.
+    return Watch(plan, doubted="none" if plan.roles.trusted else "unstable", first_k=first_k)
 
 
 def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:

@@ -6,8 +6,10 @@ import time
 from dataclasses import replace
 
 from gserr.algorithms.plan import Plan
+from gserr.analysis.outcome import outcome_of
 from gserr.errors import BreakdownError
 from gserr.matrices.source import Source
+from gserr.measurement.certificate import Proof
 from gserr.measurement.errors import Factors
 from gserr.results import Trial
 
@@ -23,5 +25,8 @@ def trial(source: Source, plan: Plan) -> Trial:
         seconds = time.perf_counter() - start
     except BreakdownError as error:
         return replace(result, breakdown=str(error))
-    errors = Factors(A, Q, R, plan.fl).errors
-    return replace(result, **vars(errors), syncs=plan.syncs(fl), seconds=seconds)
+    factors = Factors(A, Q, R, plan.fl)
+    proof = Proof(factors)
+    outcome = outcome_of(proof.orthogonality, proof.residual, len(R), fl.unit_roundoff)
+    errors = vars(factors.errors)
+    return replace(result, **errors, syncs=plan.syncs(fl), seconds=seconds, outcome=outcome)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from gserr.algorithms.plan import Plan
 from gserr.algorithms.step import Observer, Step
@@ -14,6 +14,7 @@ from gserr.measurement.meter import Meter
 from gserr.results import Repair
 
 Progress = Callable[[int, int], None]  # columns done, and columns in all
+Doubted = Literal["none", "unstable", "all"]
 
 
 class LocalError(NamedTuple):
@@ -35,20 +36,23 @@ class Seen:
 
 
 class Watch(Observer):
-    """With `local_errors`, it also measures each call of a local QR that is not always stable."""
+    """It also measures each call of the local QRs that are `doubted`."""
 
     def __init__(
         self,
         plan: Plan,
         *,
-        local_errors: bool = False,
+        doubted: Doubted,
         progress: Progress | None = None,
         also: Observer | None = None,
         first_k: int = 1,
     ) -> None:
         self.plan, self.progress, self.also = plan, progress, also or Observer()
-        local_errors &= plan.method.is_bcgs2
-        self.doubted = [local_errors and not method.stable for method in plan.roles.methods]
+        self.doubted = [
+            plan.method.is_bcgs2
+            and (doubted == "all" or (doubted == "unstable" and not method.stable))
+            for method in plan.roles.methods
+        ]
         self.needs_inputs = also is not None or any(self.doubted)  # B and Y, as the pass got them
         self.meter = Meter(plan.fl)
         self.k = self.first_k = first_k

@@ -6,6 +6,8 @@ from typing import Any
 
 from gserr.api.stored import stored_factors, warn_if_pivoted
 from gserr.arithmetic import Arithmetic
+from gserr.arithmetic.entries import has_irrational_entries
+from gserr.errors import InputError
 from gserr.measurement.certificate import Proof
 from gserr.results import Certificate
 
@@ -17,7 +19,14 @@ def certify(
 
     They hold to all orders in u, and cover gserr's own rounding. The arguments are those of
     `measure`. The exact factors are those whose diagonal has the signs or phases of R's.
+    With `arithmetic`, the certificate is about the three matrices once rounded to it.
     """
+    for name, X in zip("AQR", (A, Q, R), strict=True):
+        if arithmetic is None and has_irrational_entries(X):
+            raise InputError(
+                f"{name} has irrational entries, and a certificate is about stored numbers. "
+                "Name an arithmetic to round them to."
+            )
     factors = stored_factors(A, Q, R, arithmetic, permutation)
     warn_if_pivoted(factors)
     return Proof(factors).certificate

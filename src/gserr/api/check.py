@@ -12,6 +12,8 @@ from gserr.analysis.advice import Adviser
 from gserr.analysis.findings import findings, verdict
 from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.notes import notes
+from gserr.analysis.outcome import outcome_of
+from gserr.analysis.reruns import rerun
 from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
 from gserr.analysis.watch import Progress
@@ -19,6 +21,7 @@ from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputError
 from gserr.magnitude import plain
+from gserr.names import counting_number
 from gserr.results import Kappa, Report
 
 
@@ -35,12 +38,17 @@ def check(
     lemmas: bool = False,
     advise: bool | None = False,
     progress: Progress | None = None,
+    reruns: int | None = None,
 ) -> Report:
-    """Factor A as `qr` does, and hold the run against the theorems. A breakdown is a verdict.
+    """Factor A as `qr` does, certify the factors, and hold the run against the theorems.
+
+    The `outcome` says how good the factors are, and the `verdict` what the theorems promised.
+    A breakdown is a verdict.
 
     `d1` is the constant in L1, 4 unless given. `lemmas` audits every inequality of the proof.
     `advise=True` confirms each suggestion by running it, and `advise=None` leaves the advice out,
-    to save time in sweeps. `progress(done, n)` is called as columns are finished.
+    to save time in sweeps. `progress(done, n)` is called as columns are finished. `reruns` repeats
+    the run on so many shuffles of the rows.
     """
     source = source_of(A)
     options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
@@ -49,17 +57,21 @@ def check(
         raise InputError(f"the lemmas are about BCGS2, so {plan.method.name} cannot be audited.")
     if lemmas:
         plan.fl.require_all_rows("the audit of the lemmas", "Leave it out")
+    if reruns not in (None, 0):
+        reruns = counting_number(reruns, "reruns")
+        plan.fl.require_all_rows("a shuffle of the rows", "Leave out the reruns")
     source.warn_of_notes(plan.fl)
     run = MeasuredRun(source, plan, d1, lemmas=lemmas, progress=progress)
     theory, found, conditioning = run.theory, list(findings(run)), run.conditioning
     word, reason = verdict(run, found)
-    dependent = (
-        conditioning.dependent_columns(plan.m, plan.fl.unit_roundoff) if conditioning else ()
-    )
+    certificate, n, outcome = run.certify(), sum(plan.blocks), None
+    if certificate:
+        u = plan.fl.unit_roundoff
+        outcome = outcome_of(certificate.orthogonality, certificate.residual, n, u)
     report = Report(
         source=source.name,
         m=plan.m,
-        n=sum(plan.blocks),
+        n=n,
         blocks=plan.blocks,
         method=plan.method.name,
         local_qr=str(plan.roles),
@@ -73,19 +85,20 @@ def check(
         orthogonality=run.errors[0],
         residual=run.errors[1],
         kappa=conditioning.kappa if conditioning else Kappa(),
-        dependent_columns=dependent,
+        dependent_columns=run.dependent_columns,
         column_names=source.table(plan.fl).names,
         steps=run.steps,
         leading=run.leading,
         repairs=tuple(run.watch.repairs),
         notes=tuple(notes(run, found)),
+        outcome=outcome,
+        certificate=certificate,
+        reruns=rerun(run.A, plan, reruns) if reruns else None,
     )
     if audit := run.audit:
         report = replace(report, lemmas=run.lemmas, d1_needed=audit.d1_needed)
         if report.verdict == "guaranteed" and run.measured:
             report = replace(report, slack=slack_of(audit, run.measured))
-    if report.verdict != "guaranteed" and advise is not None:
-        report = replace(
-            report, advice=Adviser(run, options, found[0].cause, dependent, advise).advice()
-        )
+    if found and advise is not None:
+        report = replace(report, advice=Adviser(run, options, found, advise).advice(outcome))
     return report

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from gserr.arithmetic import scalars
 from gserr.errors import InputError
 from gserr.exact import ComplexFraction
-from gserr.limits import MAX_ENTRIES
+from gserr.limits import MAX_ENTRIES, MAX_EXPONENT
 from gserr.process import mpmath_precision
 
 _GUARD_BITS = 64  # so that rounding an evaluated sqrt(2) again gives the nearest number
@@ -70,9 +70,25 @@ def _as_array(data: Any, what: str, max_entries: int) -> NDArray[Any]:
         entries = chain.from_iterable(data.tolist())
         return np.fromiter(entries, object).reshape(data.rows, data.cols)
     try:
-        return np.asarray(data)
+        X = np.asarray(data)
     except ValueError:
         raise InputError(f"the rows of {what} differ in length.") from None
+    mixed = isinstance(data, list | tuple) or hasattr(data, "dtypes")  # the second is a data frame
+    if mixed and X.dtype.kind in "fc" and (abs(X) >= 2.0**53).any():
+        # NumPy has made one type of all entries, and may have rounded long integers.
+        given = np.array(data.astype(object) if hasattr(data, "dtypes") else data, dtype=object)
+        return given if np.isfinite(X).all() and scalars.differ(given, X) else X
+    return X
+
+
+def has_irrational_entries(data: Any) -> bool:
+    """Such as sympy's sqrt(2), of which `as_matrix` gives only an approximation."""
+    sympy = sys.modules.get("sympy")
+    if not (sympy and isinstance(data, list | tuple | np.ndarray | sympy.MatrixBase)):
+        return False
+    X = _as_array(data, "", MAX_ENTRIES)
+    symbolic = [x for x in X.flat if isinstance(x, sympy.Basic)] if X.dtype == object else []
+    return not all(x.is_Float or all(y.is_Rational for y in x.as_real_imag()) for x in symbolic)
 
 
 def _as_objects(data: Any, X: NDArray[Any]) -> NDArray[Any]:
@@ -85,10 +101,14 @@ def bad_entry(what: str, i: int, j: int, cause: str) -> InputError:
 
 
 def _checked_objects(X: NDArray[Any], what: str, bits: int) -> NDArray[Any]:
-    if scalars.finite_mpf_parts(X):
+    if (raw := scalars.finite_mpf_parts(X)) and all(map(_in_range, raw)):
         return X
     sympy, checked = sys.modules.get("sympy"), np.empty(X.shape, object)
     for (i, j), x in np.ndenumerate(X):
+        if not all(map(_in_range, getattr(x, "_mpc_", [getattr(x, "_mpf_", (0, 0, 0, 0))]))):
+            raise bad_entry(
+                what, i, j, f"its binary exponent is beyond the limit of {MAX_EXPONENT}"
+            )
         try:
             checked[i, j] = _from_sympy(x, bits) if sympy and isinstance(x, sympy.Basic) else x
             parts = scalars.exact_parts(checked[i, j])
@@ -97,6 +117,11 @@ def _checked_objects(X: NDArray[Any], what: str, bits: int) -> NDArray[Any]:
         if not all(isinstance(part, int) or gmpy2.is_finite(part) for part in parts):
             raise bad_entry(what, i, j, f"{x} is not a finite number")
     return checked
+
+
+def _in_range(mpf: tuple[Any, ...]) -> bool:
+    _, _, exponent, bits = mpf
+    return abs(exponent + bits) <= MAX_EXPONENT
 
 
 def _from_sympy(x: Any, bits: int) -> Any:

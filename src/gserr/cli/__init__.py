@@ -17,7 +17,8 @@ from gserr.version import __version__
 
 # Each has a module of its name with a function `command`. Only the one that is called gets loaded.
 COMMANDS = {
-    "check": "Does the theorem promise an orthogonal Q for this matrix?",
+    "check": "How good are Q and R for this matrix, and what does the theorem promise?",
+    "certify": "Proved bounds for factors computed elsewhere.",
     "measure": "The exact errors of factors computed elsewhere.",
     "compare": "Methods side by side on one matrix.",
     "bounds": "The paper's formulas, symbolic or evaluated.",

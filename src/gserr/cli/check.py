@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from gserr.api.check import check
-from gserr.cli import cluster, options, output
+from gserr.cli import cluster, options, output, tolerances
 from gserr.cli.notice import announce_if_long
 from gserr.matrices.readers import ReadOptions
 from gserr.reports.check import describe_report
@@ -28,6 +28,10 @@ def command(
     ] = None,
     lemmas: Annotated[bool, Option("--lemmas", help="Audit each inequality of the proof.")] = False,
     advise: Annotated[bool, Option("--advise", help="Confirm advice by running it.")] = False,
+    tolerance: tolerances.Tolerance = None,
+    reruns: Annotated[
+        int, Option(min=0, metavar="N", help="Repeat the run on N shuffles of the rows.")
+    ] = 0,
     everything: Annotated[bool, Option("--all", help="Show a row for every block.")] = False,
     as_json: output.Json = False,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a page to pass on.")] = None,
@@ -39,17 +43,19 @@ def command(
     workers: cluster.Workers = None,
     memory_limit: cluster.MemoryLimit = None,
 ) -> None:
-    """Factor a matrix by BCGS2, and hold the run against the paper's theorems.
+    """Factor a matrix by BCGS2, certify the factors, and hold the run against the paper's theorems.
 
     Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input.
+    With --tolerance, 0 and 1 say instead whether it is met.
     """
     options.refuse_to_overwrite(source, html, plot)
+    limit = tolerances.parse(tolerance)
     with (
         cluster.connect(scheduler, workers, memory_limit, source) as place,
         output.progress("Factoring") as progress,
     ):
         matrix = place.open(source, reading, transpose)
-        announce_if_long(matrix, arithmetic, factorizations=8 if lemmas else 2.5)
+        announce_if_long(matrix, arithmetic, factorizations=(8 if lemmas else 3) + 2 * reruns)
         report = check(
             matrix,
             block_size=block_size,
@@ -62,11 +68,16 @@ def command(
             lemmas=lemmas,
             advise=advise,
             progress=progress,
+            reruns=reruns,
         )
+    document = describe_report(report, everything=everything, flags=True)
+    passed = report.verdict == "guaranteed"
+    if limit is not None:
+        passed = tolerances.judge(report.certificate, limit, document)
     if as_json:
         output.show_json(report.to_dict())
     else:
-        output.show(describe_report(report, everything=everything))
+        output.show(document)
     if plot:
         from gserr.reports.figures import plot_blocks, save
 
@@ -75,4 +86,4 @@ def command(
         from gserr.reports.page import write_report
 
         write_report(report, html)
-    raise typer.Exit(0 if report.verdict == "guaranteed" else 1)
+    raise typer.Exit(0 if passed else 1)

@@ -91,8 +91,17 @@ class ChunkedSource(Source):
     def in_memory(self) -> Source:
         return Source(np.asarray(self._values), what=self.label)
 
+    def vanished(self, A: Matrix, fl: Arithmetic) -> str | None:
+        if not (fl.underflowed and fl.reduce_rows(_any_vanished, or_, self._loaded, A)):
+            return None
+        return f"Entries underflowed to 0 when A was rounded to {fl.name}."
+
     def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:
         return A is not self._loaded and fl.reduce_rows(scalars.differ, or_, self._loaded, A)
+
+
+def _any_vanished(exact: Matrix, rounded: Matrix) -> bool:
+    return bool(((rounded == 0) & (exact != 0)).any())
 
 
 def sharing_rows(*sources: Source) -> list[ChunkedSource]:

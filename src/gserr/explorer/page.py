@@ -13,6 +13,8 @@ from gserr.explorer.choices import Choices
 from gserr.explorer.picture import draw
 from gserr.explorer.view import Refusal, view
 from gserr.process import DRAWING
+from gserr.reports.certificate import outcome_sentence
+from gserr.reports.check import describe_report
 
 
 def render(choices: Choices) -> str:
@@ -24,7 +26,10 @@ def render(choices: Choices) -> str:
         with DRAWING, io.BytesIO() as file:
             draw(shown.report, shown.defect).savefig(file, format="svg")
             image = base64.b64encode(file.getvalue()).decode()
-    return _template().render(refusal=None, image=image, **vars(shown))
+    details = describe_report(shown.report, flags=True).html()
+    return _template().render(
+        refusal=None, image=image, details=details, sentence=outcome_sentence, **vars(shown)
+    )
 
 
 @cache

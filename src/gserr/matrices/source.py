@@ -16,6 +16,7 @@ from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.entries import as_matrix
 from gserr.arithmetic.registry import holding, suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
+from gserr.magnitude import magnitude, short
 from gserr.matrices import gallery
 from gserr.matrices.readers import ReadOptions, Table, read
 
@@ -118,6 +119,20 @@ class Source:
         """Whether `matrix` had to change an entry to give A."""
         values = self.table(fl).values
         return A is not values and scalars.differ(values, A)
+
+    def vanished(self, A: Matrix, fl: Arithmetic) -> str | None:
+        """A sentence on the entries that underflowed to zero when `matrix` gave A, if any did."""
+        if not fl.emax or (A != 0).all():
+            return None
+        eta = self.in_gallery and gallery.resolve(self.origin, A.size)[1].get("eta")
+        exact = (self.table(arithmetics.get("mpmath:prec=53")) if eta else self.table()).values
+        if not (places := np.argwhere((A == 0) & (exact != 0))).size:
+            return None
+        (i, j), others = places[0], len(places) - 1
+        what = f"The entry in row {i + 1}, column {j + 1}" + f" and {others} more" * (others > 0)
+        if eta:
+            what = f"eta = {short(magnitude(eta.numerator) / eta.denominator)}"
+        return f"{what} underflowed to 0 when A was rounded to {fl.name}."
 
     def warn_of_notes(self, fl: Arithmetic | None = None) -> None:
         for note in self.table(fl).notes:

@@ -1,19 +1,19 @@
-"""The condition of A and its dependent columns, from a backward stable R."""
+"""The condition of A, from a backward stable R."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.arithmetic.kernels import reflect, unit_columns
+from gserr.arithmetic.kernels import unit_columns
 from gserr.arithmetic.operations import ZERO_EXPONENT
 from gserr.arithmetic.registry import for_analysis
 from gserr.magnitude import Magnitude, magnitude, plain
 from gserr.measurement.scaled import Scaled, norm
-from gserr.measurement.triangular import inverse, inverse_norm
+from gserr.measurement.triangular import inverse_norm
 from gserr.results import Kappa
 
 # R is that of a matrix within about u of A, column by column. So a condition number is known to
@@ -23,31 +23,36 @@ _RESOLVED = 1e-2
 
 @dataclass(frozen=True)
 class Conditioning:
-    """A is Q R 2^exponents for an orthogonal Q, to within `accuracy` in each column."""
+    """A is Q R 2^exponents for an orthogonal Q, to within about `accuracy` in each column."""
 
     R: Matrix  # in the numbers of `fl`, with columns of about unit length
     exponents: Matrix
     fl: Arithmetic
     accuracy: Magnitude
+    error: Magnitude  # the most that a column may be off, where `accuracy` is what is usual
 
     @classmethod
-    def from_factor(cls, R: Matrix, fl: Arithmetic) -> Conditioning:
+    def from_factor(cls, R: Matrix, fl: Arithmetic, error: Magnitude) -> Conditioning:
         """From the R of a run in `fl` that kept Q orthogonal."""
         wide = for_analysis(fl)
         R = wide.round(R)
-        exponents = _nonzero(wide.exponents(R))
-        return cls(wide.scale(R, -exponents), exponents, wide, fl.unit_roundoff)
+        exponents = column_scales(R, wide)
+        return cls(wide.scale(R, -exponents), exponents, wide, fl.unit_roundoff, error)
 
     @classmethod
     def from_matrix(cls, A: Matrix, fl: Arithmetic, wide: Arithmetic | None = None) -> Conditioning:
         """By Householder QR, in `wide` or else in at least double precision."""
-        wide, exponents = wide or for_analysis(fl), _nonzero(fl.exponents(A))
+        wide, exponents = wide or for_analysis(fl), column_scales(A, fl)
         R = fl.reduce_rows(
             partial(_triangle, wide, -exponents),
             lambda top, bottom: _triangle(wide, 0, np.vstack([top, bottom])),
             A,
         )
-        return cls(R, exponents, wide, wide.unit_roundoff)
+        return cls(R, exponents, wide, wide.unit_roundoff, 2 * len(A) * wide.unit_roundoff)
+
+    def of_columns(self, kept: list[int]) -> Conditioning:
+        R = _triangle(self.fl, 0, self.R[:, kept])
+        return replace(self, R=R, exponents=self.exponents[kept])
 
     @cached_property
     def unit(self) -> Matrix:
@@ -74,43 +79,11 @@ class Conditioning:
         size = Scaled.of(R[: J.stop, J], exponents).norm()
         return size * inverse_norm(R[J, J], self.fl.bits, exponents) if size else magnitude(np.inf)
 
-    def dependent_columns(self, m: int, u: Magnitude) -> tuple[int, ...]:
-        """Those j with |r_jj| <= 2 max(m, n) u (||a_j|| + sum |x_i| ||a_i||).
 
-        x expresses a_j in the earlier independent columns.
-        """
-        fl, n = self.fl, len(self.R)
-        tolerance = 2 * max(m, n) * u
-        if tolerance >= 1:  # every column would pass, so ask what the best R at hand can tell
-            tolerance = 0 if self.kappa.resolved else 2 * max(m, n) * self.accuracy
-        # With unit columns, the bracket over |r_jj| is the 1-norm of column j of R^-1.
-        if self.kappa.scaled * n**0.5 * tolerance < 1:
-            return ()
-        W, X, rank, dependent = np.array(self.unit), fl.zeros(n, n, self.R), 0, []
-        for j in range(n):
-            J, K = slice(j, j + 1), slice(rank, rank + 1)
-            x = fl.matmul(X[:rank, :rank], W[:rank, J])
-            v, r = unit_columns(W[rank : j + 1, J], fl)
-            if norm(r) <= tolerance * (1 + _one_norm(x)):
-                dependent.append(j + 1)
-                continue
-            # Turn the directions that dependent columns left unused, so that W stays triangular.
-            sign, _ = unit_columns(v[:1], fl)
-            v[:1] = fl.add(v[:1], sign)
-            W[rank : j + 1, j + 1 :] = reflect(v, W[rank : j + 1, j + 1 :], fl)
-            W[K, j + 1 :] = fl.multiply(fl.negative(fl.conjugate(sign)), W[K, j + 1 :])
-            X[:rank, K], X[K, K] = fl.divide(fl.negative(x), r), inverse(r, fl)
-            rank += 1
-        return tuple(dependent)
-
-
-def _nonzero(exponents: Matrix) -> Matrix:
+def column_scales(A: Matrix, fl: Arithmetic) -> Matrix:
+    """The powers of two that bring the columns to about unit length."""
+    exponents = fl.exponents(A)
     return np.where(exponents == ZERO_EXPONENT, 0, exponents)
-
-
-def _one_norm(x: Matrix) -> Magnitude:
-    scaled = Scaled.of(x)
-    return magnitude(abs(scaled.values).sum(), scaled.exponents[0])
 
 
 def _triangle(fl: Arithmetic, exponents: Matrix, X: Matrix) -> Matrix:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.magnitude import Magnitude, plain, ratio
+from gserr.magnitude import Magnitude, magnitude, plain, ratio
 from gserr.measurement.meter import Meter
 from gserr.measurement.scaled import ALL, Gram, Scaled
 from gserr.measurement.split_products import SplitResidual
@@ -39,6 +41,12 @@ class Measured:
 
     def residual(self, J: slice = ALL) -> Magnitude:
         return plain(ratio(self.E.norm(J), self.A.norm(J)))
+
+    @property
+    def columnwise_residual(self) -> Magnitude:
+        """The largest ||e_j|| / ||a_j||."""
+        with np.errstate(invalid="ignore"):
+            return magnitude(2) ** np.fmax.reduce(self.E.log_norms - self.A.log_norms)
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,7 @@ class Difference:
         terms = np.where(Y == 0, ZERO_EXPONENT, sizes).max(axis=0, initial=ZERO_EXPONENT)
         self.exponents = np.maximum(c, terms)
         self.Y = shifted(Y, self.x[:, None] - self.exponents)
+        self.y = np.sqrt(floats.squared_norms(self.Y))
         self.triangular = len(Y) == Y.shape[1] and not np.tril(Y, -1).any()
         grid = floats.column_exponents(self.Y) - HEAD_BITS
         self.Y_head, self.Y_tail = _split(self.Y.copy(order="F"), grid)
@@ -136,7 +137,7 @@ class Difference:
     def summary(self, C: Doubles, X: Doubles) -> SplitResidual:
         E, longest_row = self(C, X)
         gram, projection = Gram.of(E, self.exponents), _inner(X, E)
-        return SplitResidual(gram, projection, len(E) * longest_row**2, 1, self.exponents, self.Y)
+        return SplitResidual(gram, projection, len(E) * longest_row**2, 1, self.exponents, self.y)
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class SplitResidual:
     spread: float  # the sum, over the rows, of the squared length of the longest row in their slab
     slabs: int
     exponents: Exponents
-    Y: Doubles  # as `Difference` scaled it
+    y: Doubles  # the norms of the columns of Y, as `Difference` scaled it
 
     def __add__(self, other: SplitResidual) -> SplitResidual:
         with np.errstate(all="ignore"):  # X'E is of use only for an X of moderate size

@@ -10,6 +10,7 @@ import numpy as np
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.arithmetic.multiprecision import Multiprecision
+from gserr.arithmetic.scalars import to_double
 from gserr.magnitude import Magnitude, magnitude
 from gserr.measurement.scaled import Scaled
 
@@ -36,6 +37,14 @@ def inverse_norm(R: Matrix, bits: int = 53, exponents: Any = 0) -> Magnitude:
         return Scaled.of(X.T, -scaled.exponents).norm()
     wide = Multiprecision(max(bits, 53))
     return Scaled.of(inverse(wide.round(R), wide).T, -exponents).norm()
+
+
+def norm_of_quotient(W: Scaled, R: Matrix) -> Magnitude:
+    """||W R^-1||, for an R of norm about 1."""
+    top = int(W.exponents.max())
+    with np.errstate(all="ignore"):
+        X = FLOAT64.right_solve(W.at(top), FLOAT64.round(to_double(R)))
+    return Scaled.of(X, top).norm() if np.isfinite(X).all() else magnitude(math.inf)
 
 
 def largest_eigenvalue(G: Matrix, wide: Arithmetic, bits: int) -> Matrix:

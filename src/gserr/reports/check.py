@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from gserr.magnitude import ratio, short
 from gserr.names import listed_columns
 from gserr.reports.audit import add_audit
-from gserr.reports.document import Cell, Document, Text
+from gserr.reports.certificate import add_outcome, add_reruns
+from gserr.reports.document import Cell, Document, Text, Tone
 from gserr.reports.numbers import MISSING, number, quotient
 from gserr.results import Inequality, Kappa, Report, StepReport
 
@@ -21,40 +23,78 @@ _TITLES = {
     "breakdown": "Breakdown.",
     "violated": "VIOLATED.",
 }
+_KEYWORDS = "arithmetic|block_size|method|local_qr|d1|advise|lemmas"
 _STATUS = {"estimate": "estimate", "confirmed": "confirmed", "refuted": "tried, and not enough"}
 
 
-def describe_report(report: Report, *, everything: bool = False) -> Document:
-    """With `everything`, a row for every block and every audited inequality."""
+def describe_report(report: Report, *, everything: bool = False, flags: bool = False) -> Document:
+    """What came out, what was promised, and what to change.
+
+    With `everything`, a row for every block and every audited inequality. With `flags`, the advice
+    is spelled for the command line.
+    """
     document = Document().paragraph(f"{_setting(report)}\n{describe_kappa(report.kappa)}".strip())
-    if report.orthogonality.observed is not None:
-        errors = {"||I - Q'Q||": report.orthogonality, "||A - QR|| / ||A||": report.residual}
-        rows: list[list[Cell]] = [
-            [
-                name,
-                Text(e.printed[0], "bad" if e.exceeded else "plain"),
-                e.printed[1],
-                quotient(e.bound, e.observed),
-            ]
-            for name, e in errors.items()
-        ]
-        promised = report.verdict in ("guaranteed", "violated")
-        bound = "bound" if promised else "bound (not promised)"
-        document.table(["", "observed", bound, "bound / observed"], rows, "lrrr")
+    add_outcome(document, report)
+    if report.reruns:
+        add_reruns(document, report.reruns)
+    document.paragraph(f"{_TITLES[report.verdict]} {report.reason}", _tone(report))
+    _add_errors(document, report)
     _add_steps(document, report.steps, everything)
     add_audit(document, report, everything)
     _add_remarks(document, report)
-    tone = "good" if report.verdict == "guaranteed" else "bad"
-    document.paragraph(f"{_TITLES[report.verdict]} {report.reason}", tone)  # type: ignore[arg-type]
-    if advice := report.advice:
-        lines = [f"- {s.text} ({_STATUS[s.status]})" for s in advice.suggestions]
-        estimates = any(s.status == "estimate" for s in advice.suggestions)
-        lines += ["--advise confirms estimates by running them."] * estimates
-        if advice.remark:
-            document.paragraph(advice.remark)
-        if lines:
-            document.heading("What to change (any one)").paragraph("\n".join(lines))
+    _add_advice(document, report, _as_flags if flags else str)
     return document
+
+
+def _tone(report: Report) -> Tone:
+    """A verdict gets a colour only if it points the same way as the outcome."""
+    if report.verdict == "guaranteed":
+        return "good" if report.outcome == "accurate" else "plain"
+    return "plain" if report.outcome == "accurate" and report.verdict != "violated" else "bad"
+
+
+def _add_errors(document: Document, report: Report) -> None:
+    if report.orthogonality.observed is None:
+        return
+    errors = {"||I - Q'Q||": report.orthogonality, "||A - QR|| / ||A||": report.residual}
+    rows: list[list[Cell]] = [
+        [
+            name,
+            Text(e.printed[0], "bad" if e.exceeded else "plain"),
+            e.printed[1],
+            quotient(e.bound, e.observed),
+        ]
+        for name, e in errors.items()
+    ]
+    bound = "bound" if report.verdict in ("guaranteed", "violated") else "bound (not promised)"
+    document.table(["", "observed", bound, "bound / observed"], rows, "lrrr")
+
+
+def _add_advice(document: Document, report: Report, spell: Callable[[str], str]) -> None:
+    accurate = report.outcome == "accurate" and report.verdict != "violated"
+    if accurate:
+        document.paragraph("Nothing needs changing.", "good")
+    if not (advice := report.advice):
+        return
+    if advice.remark:
+        document.paragraph(spell(advice.remark))
+    lines = [f"- {spell(s.text)} ({_STATUS[s.status]})" for s in advice.suggestions]
+    if any(s.status == "estimate" for s in advice.suggestions):
+        lines.append(spell("With advise=True, gserr runs each estimate to confirm it."))
+    if lines:
+        title = "To earn the theorem's promise too" if accurate else "What to change"
+        document.heading(title + " (any one)" * (len(advice.suggestions) > 1))
+        document.paragraph("\n".join(lines))
+
+
+def _as_flags(text: str) -> str:
+    """Keywords of `gserr.check`, such as block_size=8, as the flags of its command."""
+
+    def flag(match: re.Match[str]) -> str:
+        value = "" if match[2] == "True" else " " + match[2].strip('"')
+        return f"--{match[1].replace('_', '-')}{value}{' ' if match[3] else ''}"
+
+    return re.sub(rf'({_KEYWORDS})=("[^"]*"|\w+)(, (?=(?:{_KEYWORDS})=))?', flag, text)
 
 
 def describe_blocks(blocks: Sequence[int]) -> str:
@@ -117,7 +157,7 @@ def _telling(steps: Sequence[StepReport]) -> list[StepReport]:
         *[step for step in steps if not step.holds][:2],
         *[step for step in steps if not step.assumption_3_3.holds][:1],
         *sorted(steps, key=lambda step: step.assumption_3_3.margin or 0)[:3],
-        *sorted(steps, key=lambda step: step.assumption_3_6.margin or 0)[:2],
+        *sorted(steps, key=lambda step: step.lemma_3_1.margin or 0)[:2],
     ]
     return sorted({step.k: step for step in picks}.values(), key=lambda step: step.k)
 
@@ -127,18 +167,25 @@ def _cell(step: StepReport, inequality: Inequality, text: str) -> Text:
     return Text(text, "plain" if inequality.holds else "muted" if step.holds else "bad")
 
 
+def _margin(inequality: Inequality) -> str:
+    if not inequality.lhs:
+        return "holds"
+    if inequality.holds:
+        return f"holds by {short(inequality.margin, 'down')}x"
+    return f"fails by {short(ratio(inequality.lhs, inequality.rhs), 'up')}x"
+
+
 def _first_assumption(step: StepReport) -> Text:
-    first = step.assumption_3_3
-    if first.holds:
-        return _cell(step, first, f"holds by {short(first.margin, 'down')}x")
-    return _cell(step, first, f"fails by {short(ratio(first.lhs, first.rhs), 'up')}x")
+    return _cell(step, step.assumption_3_3, _margin(step.assumption_3_3))
 
 
 def _second_assumption(step: StepReport) -> Text:
+    """Both sides of (3.6) are near 1, so the margin is that of its equivalent in Lemma 3.1."""
     second = step.assumption_3_6
-    digits = next(
-        (d for d in range(4, 17) if number(second.lhs, d) != number(second.rhs, d)), 17
-    )  # enough to tell the sides apart
+    if second.holds == step.lemma_3_1.holds:
+        return _cell(step, second, _margin(step.lemma_3_1))
+    # The two part ways at the very limit, or once U is no longer orthogonal.
+    digits = next((d for d in range(4, 17) if number(second.lhs, d) != number(second.rhs, d)), 17)
     lhs, rhs = number(second.lhs, digits), number(second.rhs, digits)
     return _cell(
         step, second, f"holds: {lhs} <= {rhs}" if second.holds else f"fails: {lhs} > {rhs}"

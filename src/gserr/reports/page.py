@@ -29,7 +29,8 @@ img {{ max-width: 100% }} footer {{ color: #666; font-size: .85em }} .gserr {{ o
 <footer><p>Made by gserr {version}. Equations are those of Barlow and Smoktunowicz,
 <i>Reorthogonalized Block Classical Gram-Schmidt</i>, arXiv:1108.4209, numbered within sections.
 (3.3) and (3.6) are the two assumptions, of which each block has to meet one. (3.26) is the
-recurrence of the residual. Bounds hold to first order in u.</footer>
+recurrence of the residual. The theorems' bounds hold to first order in u. What is called proved
+holds to all orders, for this run.</footer>
 </html>
 """
 
@@ -37,9 +38,9 @@ recurrence of the residual. Bounds hold to first order in u.</footer>
 def write_report(report: Report, path: str | os.PathLike[str]) -> None:
     page = _PAGE.format(
         title=html.escape(printable(f"BCGS2 check of {report.source or 'a matrix'}")),
-        summary=describe_report(report).html(),
+        summary=describe_report(report, flags=True).html(),
         figure=base64.b64encode(to_bytes(plot_blocks(report))).decode(),
-        everything=describe_report(report, everything=True).html(),
+        everything=describe_report(report, everything=True, flags=True).html(),
         version=__version__,
     )
     write_text(path, page)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from functools import singledispatch
 
+from gserr.reports.certificate import describe_certificate
 from gserr.reports.check import describe_blocks, describe_kappa, describe_report
 from gserr.reports.document import Cell, Document, Text
 from gserr.reports.numbers import MISSING, number
-from gserr.results import Comparison, Errors, Report, Trial
+from gserr.results import Certificate, Comparison, Errors, Report, Trial
 
 _ERRORS = ["||I - Q'Q||", "||A - QR|| / ||A||", "||A'A - R'R|| / ||A||^2"]
 
@@ -18,6 +19,7 @@ def describe(result: object) -> Document:
 
 
 describe.register(Report, describe_report)
+describe.register(Certificate, describe_certificate)
 
 
 @describe.register
@@ -41,7 +43,8 @@ def _comparison(comparison: Comparison) -> Document:
         ),
     ]
     document = Document().paragraph("\n".join(filter(None, lines)))
-    document.table(["method", *_ERRORS, "syncs", "seconds"], [_row(t) for t in c], "lrrrrr")
+    header = ["method", "outcome", *_ERRORS, "syncs", "seconds"]
+    document.table(header, [_row(t) for t in c], "llrrrrr")
     if broken := [f"- {trial.method}: {trial.breakdown}." for trial in c if trial.breakdown]:
         document.heading("Breakdowns").paragraph("\n".join(broken))
     return document
@@ -49,7 +52,8 @@ def _comparison(comparison: Comparison) -> Document:
 
 def _row(trial: Trial) -> list[Cell]:
     if trial.breakdown:
-        return [trial.method, Text("breakdown", "bad"), *[MISSING] * 4]
+        return [trial.method, Text("breakdown", "bad"), *[MISSING] * 5]
     errors = trial.orthogonality, trial.residual, trial.cholesky_residual
     syncs = MISSING if trial.syncs is None else str(trial.syncs)
-    return [trial.method, *map(number, errors), syncs, f"{trial.seconds:.4f}"]
+    outcome = Text(str(trial.outcome), "good" if trial.outcome == "accurate" else "bad")
+    return [trial.method, outcome, *map(number, errors), syncs, f"{trial.seconds:.4f}"]

@@ -94,7 +94,7 @@ class Curves:
             cause = "broke down" if all(row["breakdown"] for row in unplaced) else "not shown"
             title += f" ({cause}: {', '.join(map(self._label, grouped(unplaced, self._key)))})"
         rows = [row for row in rows if x(row) is not None]
-        bound = y.bound() if plot.bounds else None
+        bound, certified = (y.bound(), y.bound("certified")) if plot.bounds else (None, None)
 
         def seeds(rows: list[Row]) -> list[list[Row]]:
             groups = list(grouped(rows, lambda row: tuple(map(row.get, along))).values())
@@ -110,6 +110,7 @@ class Curves:
                 [p._replace(spread=None) for p in _points(groups, x, bound)] if bound else [],
                 [median(map(x, g)) for g in groups if any(row["breakdown"] for row in g)],
                 list(self._printed(rows, x, y)),
+                certified=_points(groups, x, certified) if certified else [],
             )
 
         marked = {mark.label: select(rows, mark.where) for mark in plot.marks}

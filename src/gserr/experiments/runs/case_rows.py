@@ -24,11 +24,12 @@ from gserr.experiments.spec.cases import Case, Input
 from gserr.experiments.spec.columns import ASSUMPTIONS, Row, to_text
 from gserr.magnitude import ratio
 from gserr.matrices import gallery
+from gserr.measurement.certificate import Proof
 from gserr.measurement.condition import Conditioning
-from gserr.measurement.errors import Measured
-from gserr.measurement.scaled import norm
+from gserr.measurement.errors import Factors, Measured
+from gserr.measurement.scaled import Gram, norm
 from gserr.process import one_blas_thread
-from gserr.reports.figures.block_rows import block_rows, slack_rows
+from gserr.reports.figures.block_rows import RATIOS, block_rows, slack_rows
 from gserr.results import Kappa, StepReport
 
 _PAIRED_COLUMNS = 16
@@ -89,12 +90,13 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         "loss": result.orthogonality,
         "residual": result.residual,
         "cholesky_residual": result.cholesky_residual,
+        "outcome": result.outcome,
         "syncs": result.syncs,
     }
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):
         _add_theory(tables, case, matrix, plan)
-    if {"columns", "pairs", "distance"} & set(case.record) and not result.breakdown:
+    if {"columns", "pairs", "distance", "certificate"} & set(case.record) and not result.breakdown:
         A = source.matrix(run := plan.start())
         Q, R = plan.run(A, run)
         if "columns" in case.record:
@@ -103,6 +105,8 @@ def _tables(case: Case) -> dict[str, list[Row]]:
             tables["pairs"] = list(_pairs(Q, fl))
         if "distance" in case.record:
             row |= _distances(A, Q, R, fl)
+        if "certificate" in case.record:
+            row |= _certified(Factors(A, Q, R, fl))
     return tables
 
 
@@ -121,7 +125,7 @@ def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan:
         "loss_bound": run.errors[0].bound,
         "residual_bound": run.errors[1].bound,
         "assumptions": None if run.breakdown else _assumptions(run.steps),
-        **{x: max((s[x] for s in steps), default=None) for x in ("ratio_3_3", "ratio_3_6")},
+        **{x: max((s[x] for s in steps), default=None) for x in RATIOS},
     }
     if run.audit and run.measured and word == "guaranteed":
         tables["slack"] = slack_rows(slack_of(run.audit, run.measured))
@@ -150,6 +154,16 @@ def _pairs(Q: Matrix, fl: Arithmetic) -> Iterator[Row]:
         yield {"pair": f"q{i + 1}'q{j + 1}", "product": G[i, j].real, "overlap": abs(G[i, j])}
 
 
+def _certified(factors: Factors) -> Row:
+    c = Proof(factors).certificate
+    return {
+        "certified_columns": c.columns,
+        "certified_loss": c.orthogonality,
+        "certified_residual": c.residual,
+        "certified_q": max(c.q) if c.full_rank else None,
+    }
+
+
 def _distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
     """From the factors of the same stored A in mpmath, which are exact for the purpose."""
     wide = Multiprecision(max(_EXACT_BITS, 3 * fl.bits))
@@ -158,7 +172,9 @@ def _distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
         Q_x, R_x = exact.run(wide.round(A), exact.start())
     except BreakdownError:  # A is singular, and its factors are not unique
         return {}
+    error = Gram.of(wide.subtract(wide.round(Q), Q_x))
     return {
-        "distance_q": norm(wide.subtract(wide.round(Q), Q_x)),
+        "distance_q": error.norm(),
+        "column_error": max(error.norm(slice(j, j + 1)) for j in range(len(R))),
         "distance_r": ratio(norm(wide.subtract(wide.round(R), R_x)), norm(R_x)),
     }

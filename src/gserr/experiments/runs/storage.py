@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 from threadpoolctl import threadpool_info
 
 from gserr.errors import InputError
-from gserr.experiments.spec.columns import SETTINGS, TABLES, Row, from_text
+from gserr.experiments.spec.columns import OPTIONAL, SETTINGS, TABLES, Row, from_text
 from gserr.files import write_text
 
 FORMAT = 1
@@ -87,14 +87,14 @@ def write_results(folder: Path, manifest: Mapping[str, Any], tables: TextTables)
 
 
 def read_table(folder: Path, name: str) -> list[Row]:
-    path, needed = folder / f"{name}.csv", {*SETTINGS, *TABLES[name]}
+    path, needed = folder / f"{name}.csv", {*SETTINGS, *TABLES[name]} - OPTIONAL
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader, rows = csv.DictReader(file, strict=True), []
             for cells in reader:
                 if None in cells or None in cells.values() or not needed <= set(cells):
                     raise ValueError("cells are missing or to spare")
-                rows.append(typed(cells))
+                rows.append(typed(cells) | {x: None for x in TABLES[name] if x not in cells})
             return rows
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None

@@ -22,6 +22,7 @@ class Column:
     bound: str | None = None  # the column that bounds this one
     scale: str = "log"
     limit: float | None = None  # above which an assumption fails
+    certified: str | None = None  # the column with its proved bound
 
 
 COLUMNS = {
@@ -47,9 +48,14 @@ COLUMNS = {
     "kappa_resolved": Column(bool, "κ is resolved"),
     "breakdown": Column(bool, "breakdown"),
     "reason": Column(str, "reason"),
-    "loss": Column(float, "‖I − Q′Q‖", "loss of orthogonality", "loss_bound"),
-    "residual": Column(float, "‖A − QR‖ / ‖A‖", "residual", "residual_bound"),
+    "loss": Column(
+        float, "‖I − Q′Q‖", "loss of orthogonality", "loss_bound", certified="certified_loss"
+    ),
+    "residual": Column(
+        float, "‖A − QR‖ / ‖A‖", "residual", "residual_bound", certified="certified_residual"
+    ),
     "cholesky_residual": Column(float, "‖A′A − R′R‖ / ‖A‖²", "Cholesky residual"),
+    "outcome": Column(str, "outcome"),
     "syncs": Column(int, "syncs", "reductions over the rows,", scale="linear"),
     "verdict": Column(str, "verdict"),
     "assumptions": Column(str, "assumptions"),
@@ -57,8 +63,14 @@ COLUMNS = {
     "residual_bound": Column(float, "u f₂"),
     "ratio_3_3": Column(float, "left side / right side of (3.3)", limit=1),
     "ratio_3_6": Column(float, "left side / right side of (3.6)", limit=1),
+    "ratio_3_9": Column(float, "‖S₂R₂⁻¹‖ / γₖ, the margin of (3.6)", limit=1),
     "distance_q": Column(float, "‖Q − Qₓ‖", "distance"),
     "distance_r": Column(float, "‖R − Rₓ‖ / ‖Rₓ‖", "distance"),
+    "column_error": Column(float, "max ‖qⱼ − qₓⱼ‖", "error of Q", certified="certified_q"),
+    "certified_columns": Column(int, "certified columns", scale="linear"),
+    "certified_loss": Column(float, "certified ‖I − Q′Q‖"),
+    "certified_residual": Column(float, "certified ‖A − QR‖ / ‖A‖"),
+    "certified_q": Column(float, "certified max ‖qⱼ − qₓⱼ‖"),
     # Of the tables beside the main one
     "seconds": Column(float, "seconds"),
     "block": Column(int, "k", "block", scale="linear"),
@@ -84,12 +96,15 @@ TABLES = {
     "timings": ("seconds",),
     "blocks": (
         *("block", "column", "loss", "loss_bound", "residual", "residual_bound"),
-        *("ratio_3_3", "ratio_3_6"),
+        *("ratio_3_3", "ratio_3_6", "ratio_3_9"),
     ),
     "columns": ("column", "diagonal", "loss"),
     "pairs": ("pair", "product", "overlap"),
     "slack": ("error", "inequality", "factor"),
 }
+
+# A folder from an earlier gserr may lack these, which then read as empty.
+OPTIONAL = {"outcome", "ratio_3_9", "column_error"} | {x for x in COLUMNS if "certified" in x}
 
 _GREEK = {"kappa": "κ", "eta": "η"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?|-?inf")

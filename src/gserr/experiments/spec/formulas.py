@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 from gserr.errors import InputError
 from gserr.experiments.spec.columns import Row, column
@@ -56,10 +56,12 @@ class Term:
         value = ratio(above, below)
         return plain(value) if value == value else None
 
-    def bound(self) -> Term | None:
-        """The same term with the theorem's bound in place of the observed error."""
+    def bound(self, kind: Literal["bound", "certified"] = "bound") -> Term | None:
+        """The same term with the theorem's or the certified bound in place of the error."""
         factors = tuple(
-            Factor(column(f.base).bound or f.base, f.is_column, f.power) if f.power > 0 else f
+            Factor(getattr(column(f.base), kind) or f.base, f.is_column, f.power)
+            if f.power > 0
+            else f
             for f in self.factors
         )
         return Term(factors) if factors != self.factors else None

@@ -59,7 +59,7 @@ TermText = Annotated[str, BeforeValidator(_term)]
 FileStem = Annotated[str, AfterValidator(_file_stem)]
 BlockSize = Annotated[Any, AfterValidator(_block_size)]
 Data = Literal["rows", "timings", "blocks", "columns", "pairs", "slack"]
-Record = Literal["verdict", "blocks", "columns", "pairs", "slack", "distance"]
+Record = Literal["verdict", "blocks", "columns", "pairs", "slack", "distance", "certificate"]
 
 
 class Section(BaseModel):

@@ -15,7 +15,7 @@ from gserr.experiments.spec.columns import ASSUMPTIONS, SETTINGS, SWEEP, TABLES,
 from gserr.experiments.spec.formulas import term
 from gserr.experiments.spec.model import FORMAT, Expectation, Limits, Plot, Spec, Table, Where
 from gserr.experiments.spec.selection import own_name
-from gserr.results import Verdict
+from gserr.results import Outcome, Verdict
 
 _MAX_BYTES = 2**22
 _NAMING = ("grid", "matrix_label", "method", "method_label")
@@ -74,6 +74,7 @@ def check_outputs(spec: Spec, origin: str, settings: Sequence[Row]) -> None:
     """Refuse, before anything is run, a plot, table or expectation with a misspelled word."""
     words = {name: list(dict.fromkeys(str(row[name]) for row in settings)) for name in _NAMING}
     words |= {"verdict": list(get_args(Verdict)), "assumptions": list(ASSUMPTIONS)}
+    words["outcome"] = list(get_args(Outcome))
     sections: dict[str, list[Any]] = {"plot": spec.plot, "table": spec.table, "expect": spec.expect}
     for kind, outputs in sections.items():
         taken = {"published", "expectations"} if kind == "table" else set()

@@ -21,7 +21,7 @@ class Entry:
     defaults: Mapping[str, object]
     extra_rows: int = 0  # m >= n + extra_rows
     snug: bool = False  # given n alone, m is the least that fits
-    dependent: bool = False  # its columns, in exact arithmetic
+    dependent: Callable[[Settings], bool] = lambda given: False  # its columns, in exact arithmetic
     needs: Mapping[str, Callable[[Settings], bool]] = field(default_factory=dict)
 
 
@@ -45,6 +45,7 @@ GALLERY: dict[str, Entry] = {
         "singular values from norm down to norm / kappa, in equal ratios",
         random_recipes.graded,
         {**_SIZE, "kappa": 1e8, "norm": 1, "complex": False, "seed": 0},
+        dependent=lambda given: not given["norm"],
     ),
     "glued": Entry(
         "singular values 1 to 10^(c/2), then each block of p columns times diag(1 ... 10^c) W'",
@@ -61,20 +62,20 @@ GALLERY: dict[str, Entry] = {
         random_recipes.rank_deficient,
         {**_SIZE, "p": 2, "seed": 0},
         needs={"n of at least 2 p": lambda given: given["n"] >= 2 * given["p"]},
-        dependent=True,
+        dependent=lambda given: True,
     ),
     "stewart": Entry(
         "singular values 1 to 1e-20, then column 5 = column 1 and column 15 = 0",
         random_recipes.stewart,
         {**_SIZE, "seed": 0},
         needs={"n of at least 15": lambda given: given["n"] >= 15},
-        dependent=True,
+        dependent=lambda given: True,
     ),
     "stewart_extreme": Entry(
         "half the singular values from 1 to 1e-10, and the rest 0",
         random_recipes.stewart_extreme,
         {**_SIZE, "seed": 0},
-        dependent=True,
+        dependent=lambda given: True,
     ),
     "hilbert": Entry("entries 1 / (i + j - 1)", formulas.hilbert, {"m": 12, "n": 12}, snug=True),
     "vandermonde": Entry(
@@ -86,6 +87,7 @@ GALLERY: dict[str, Entry] = {
         "a row of ones above eta I, then rows of zeros; kappa = sqrt(n + eta^2) / eta",
         formulas.laeuchli,
         {"m": 21, "n": 20, "eta": 1e-8},
+        dependent=lambda given: not given["eta"] and given["n"] > 1,
         extra_rows=1,
         snug=True,
     ),
@@ -100,11 +102,13 @@ GALLERY: dict[str, Entry] = {
         "groups [v, D v, ..., D^(r-1) v], with D diagonal and equispaced from low to high",
         random_recipes.monomial,
         {"m": 1000, "n": 120, "r": 6, "low": 0.1, "high": 1, "seed": 0},
+        dependent=lambda given: given["low"] == given["high"] and min(given["n"], given["r"]) > 1,
     ),
     "s_step": Entry(
         "one Krylov sequence of such a D, with each column normalized",
         random_recipes.s_step,
         {**_SIZE, "low": 0.1, "high": 10, "seed": 0},
+        dependent=lambda given: given["low"] == given["high"] and given["n"] > 1,
     ),
     "newton": Entry(
         "s_step with the Leja-ordered eigenvalues of D as shifts; well conditioned",
@@ -120,9 +124,14 @@ GALLERY: dict[str, Entry] = {
         "eta I plus normal entries in its first rows; breaks the residual bound without (2.6)",
         random_recipes.dense_rows,
         {"n": 384, "rows": 3, "eta": 1e-100, "seed": 0},
+        dependent=lambda given: not given["eta"] and given["n"] > given["rows"],
         needs={"n of at least rows": lambda given: given["n"] >= given["rows"]},
     ),
     "ones": Entry(
-        "every entry 1; rank 1", formulas.ones, {"m": 64, "n": 64}, snug=True, dependent=True
+        "every entry 1; rank 1",
+        formulas.ones,
+        {"m": 64, "n": 64},
+        snug=True,
+        dependent=lambda given: given["n"] > 1,
     ),
 }

@@ -18,7 +18,7 @@ from gserr.arithmetic.hardware.routines import routine
 from gserr.measurement.certificate.radii import UNDERFLOW, rounding
 from gserr.measurement.scaled import Doubles, spectral_radius
 
-_SLACK = 2.0**-30  # covers a few million roundings
+_SLACK = 2.0**-30  # covers a few million roundings, and no chain here has more than 3 n
 
 
 def up(x: Any) -> Any:
@@ -134,5 +134,5 @@ def _negative_part(B: Doubles) -> float:
     T'T has none there for any T, so ||B - T'T|| is such a bound.
     """
     T = np.nan_to_num(routine("potrf", B.dtype)(B)[0], posinf=0, neginf=0)
-    left, B_norm, T_norm = (lengths(X.ravel()) for X in (B - hermitian(strided.gram(T)), B, T))
+    left, B_norm, T_norm = (lengths(lengths(X)) for X in (B - hermitian(strided.gram(T)), B, T))
     return float(min(B_norm, up(left + rounding(len(B), B) * (T_norm**2 + B_norm))))

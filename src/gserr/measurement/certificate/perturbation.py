@@ -40,8 +40,8 @@ class Perturbation:
         self.D = Ball.around(D, inner_radius(m, self.split.slabs, D) * self.q_length**2)
         self.EE = _enclosed(self.split.gram, m, self.split.exponents)  # of the computed E
         self.e = up(np.sqrt(self.EE.size.diagonal()))
-        Y, spread = self.split.Y, self.split.spread
-        self.e_radius = up(difference_radius(lengths(Y), self.e, spread, self.split.projection))
+        y, spread = up(self.split.y), self.split.spread
+        self.e_radius = up(difference_radius(y, self.e, spread, self.split.projection))
 
     @cached_property
     def orthogonality(self) -> Magnitude:

@@ -8,6 +8,8 @@ from typing import Any
 from gserr.magnitude import plain, ratio
 from gserr.results import Leading, Slack, StepReport
 
+RATIOS = ("ratio_3_3", "ratio_3_6", "ratio_3_9")  # (3.9) is (3.6) in the form of Lemma 3.1
+
 
 def block_rows(leading: Sequence[Leading], steps: Sequence[StepReport]) -> list[dict[str, Any]]:
     """One row a block. An assumption's ratio is its left side over its right: above 1 it fails."""
@@ -24,7 +26,8 @@ def block_rows(leading: Sequence[Leading], steps: Sequence[StepReport]) -> list[
     for step in steps:
         row = rows.setdefault(step.k, {"block": step.k})
         row["column"] = step.first_column + step.width - 1
-        for name, sides in (("ratio_3_3", step.assumption_3_3), ("ratio_3_6", step.assumption_3_6)):
+        inequalities = step.assumption_3_3, step.assumption_3_6, step.lemma_3_1
+        for name, sides in zip(RATIOS, inequalities, strict=True):
             row[name] = plain(ratio(sides.lhs, sides.rhs))
     return [rows[k] for k in sorted(rows)]
 

@@ -36,15 +36,18 @@ def plot_blocks(report: Report, axes: Any = None) -> Figure:
     if report.verdict == "not_guaranteed" and failing:
         title = f"Not guaranteed: block {failing[0]} is the first to meet neither (3.3) nor (3.6)"
     reason = f"{report.reason} " if report.verdict != "guaranteed" else ""
-    return sheet.finish(title, reason + describe_run(report))
+    outcome = f"Outcome: {report.outcome}. " if report.outcome else ""
+    return sheet.finish(title, outcome + reason + describe_run(report))
 
 
 def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Panel, Panel]:
     def points(name: str) -> list[Point]:
         return [Point(row["block"], row[name]) for row in rows if row.get(name) is not None]
 
-    def assumption(label: str, name: str, style: Style) -> Series:
-        return Series(label, style, points(name), failing=[p for p in points(name) if p.y > 1])
+    def assumption(label: str, name: str, style: Style, shown: str) -> Series:
+        drawn = points(shown) or points(name)  # rows that were stored without a margin
+        failing = [p for p, decides in zip(drawn, points(name), strict=True) if decides.y > 1]
+        return Series(label, style, drawn, failing=failing)
 
     errors = [
         Series("loss ‖I − Q′Q‖", Style(BLUE, "o"), points("loss"), points("loss_bound")),
@@ -56,8 +59,8 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
         ),
     ]
     assumptions = [
-        assumption("assumption (3.3)", "ratio_3_3", Style(GREEN, "^")),
-        assumption("assumption (3.6)", "ratio_3_6", Style(PINK, "D")),
+        assumption("assumption (3.3)", "ratio_3_3", Style(GREEN, "^"), "ratio_3_3"),
+        assumption("assumption (3.6)", "ratio_3_6", Style(PINK, "D"), "ratio_3_9"),
     ]
     axis: dict[str, Any] = {
         "x_label": "block  k",

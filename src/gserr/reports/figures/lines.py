@@ -111,17 +111,19 @@ class _Drawing:
                 self.axes.vlines(xs, *ends, color=colour, alpha=0.4, linewidth=3)
 
     def _around(self, series: Series, shift: float, depth: float) -> None:
-        """Its bound, its printed values and its breakdowns."""
+        """Its bounds, its printed values and its breakdowns."""
         colour, look = series.style.colour, dict[str, Any]()
         if series.bound:
             joined = self.place.joined and len(series.bound) > 1
             look = {"ls": "--"} if joined else {"marker": "_", "ms": 16, "mew": 1.5, "ls": ""}
             self._line(series.bound, shift, color=colour, lw=1.3, zorder=3 - depth, **look)
             self.notes[self.panel.bound_label] = Line2D([], [], color=INK, lw=1.3, **look)
-        if series.printed:
-            look = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "ls": ""}
-            self._line(series.printed, shift, color=colour, zorder=5, clip_on=False, **look)
-            self.notes["printed value"] = Line2D([], [], color=INK, **look)
+        rings = {"printed value": (series.printed, 13), "certified bound": (series.certified, 9)}
+        for name, (points, size) in rings.items():
+            if points:
+                look = {"marker": "o", "markersize": size, "markerfacecolor": "none", "ls": ""}
+                self._line(points, shift, color=colour, zorder=5, clip_on=False, **look)
+                self.notes[name] = Line2D([], [], color=INK, **look)
         if series.breakdowns:
             look = {"marker": "x", "markersize": 4.5, "mew": 1.3, "ls": ""}
             xs = [self.place(x) + shift for x in series.breakdowns]

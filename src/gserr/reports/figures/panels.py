@@ -28,6 +28,7 @@ class Series:
     breakdowns: Sequence[Any] = ()  # their x
     printed: Sequence[Point] = ()  # values from the literature
     failing: Sequence[Point] = ()  # those of the points that are past the panel's limit
+    certified: Sequence[Point] = ()  # proved bounds on the points
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Panel:
     @property
     def ys(self) -> list[Any]:
         """Those that the scale can show."""
-        points = [p for s in self.series for p in (*s.points, *s.bound, *s.printed)]
+        points = [p for s in self.series for p in (*s.points, *s.bound, *s.printed, *s.certified)]
         ys = [self.limit, *(y for p in points for y in (p.y, *(p.spread or ())))]
         least = 0 if self.y_scale == "log" else -math.inf
         return [y for y in ys if y is not None and least < y < math.inf]
@@ -99,8 +100,9 @@ def _mapped(panel: Panel, on_x: Callable[[Any], Any], on_y: Callable[[Any], Any]
         return [Point(on_x(point.x), on_y(point.y), pair(point.spread)) for point in points]
 
     def series(s: Series) -> Series:
-        points, bound, printed, failing = map(moved, (s.points, s.bound, s.printed, s.failing))
-        return Series(s.label, s.style, points, bound, [*map(on_x, s.breakdowns)], printed, failing)
+        curves = ("points", "bound", "printed", "failing", "certified")
+        new: dict[str, Any] = {name: moved(getattr(s, name)) for name in curves}
+        return replace(s, breakdowns=[*map(on_x, s.breakdowns)], **new)
 
     return replace(
         panel,
