@@ -130,7 +130,7 @@ def _local_qr(run: Run) -> Iterator[tuple[int, Finding]]:
         if run.plan.roles.methods[role].stable:
             yield (
                 k,
-                Finding("d1", "not_guaranteed", f"{reason} So d1 = {theory.d1:g} is too small."),
+                Finding("d1", "not_guaranteed", f"{reason} So d1 is too small."),
             )
         else:
             yield k, Finding("local_qr", "not_guaranteed", reason, remedy)
@@ -167,7 +167,9 @@ def _exceeded_bounds(run: Run, d1_is_too_small: bool) -> Iterator[Finding]:
         if error.exceeded:
             sizes = f"{short(error.observed)} against {short(error.bound, 'up')}"
             reason = f"THE {name} EXCEEDS ITS BOUND: {sizes}."
-            if not d1_is_too_small:
+            if d1_is_too_small:
+                reason += f" The local QR needs a d1 above {run.theory.d1:g}."
+            else:
                 reason = (
                     f"THE HYPOTHESES HOLD, YET {reason} Either d1 = {run.theory.d1:g} is too small "
                     "for this local QR, or there is a bug."
