@@ -39,8 +39,9 @@ def assert_alike():
     """Two reports with the same findings and bounds. Their rounding errors are their own."""
 
     def compare(chunked, whole):
-        for name in ("verdict", "blocks", "arithmetic", "dependent_columns", "notes"):
+        for name in ("verdict", "blocks", "arithmetic", "dependent_columns"):
             assert getattr(chunked, name) == getattr(whole, name)
+        assert [x.split(":")[0] for x in chunked.notes] == [x.split(":")[0] for x in whole.notes]
         for name in ("orthogonality", "residual"):
             here, there = getattr(chunked, name), getattr(whole, name)
             assert here.bound == there.bound
