@@ -1,78 +1,68 @@
-"""Time the loading of a clean CSV file beside numpy.loadtxt, and at ten times the rows.
+"""Time both readers of large text beside their peers, and again at ten times the rows.
 
     python benchmarks/reading.py [--rows 100000] [--columns 50] [--repeats 3]
 
-The time is the best of the repeats. The memory is the peak that tracemalloc sees in one more run.
-The default size needs 1 GB of disk and 2 GB of memory.
+The memory is the peak that tracemalloc sees in one more run, as a multiple of the matrix.
+The default size needs 2 GB of disk and 2 GB of memory.
 """
 
 import argparse
-import io
 import sys
 import tempfile
-import time
-import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import scipy.io
+import scipy.sparse
+from timing import duration, peak_bytes, print_table, race
 
-from gserr.matrices.readers import read
+import gserr
 
-LOADERS = {
-    "numpy.loadtxt": lambda path: np.loadtxt(path, delimiter=","),
-    "gserr": lambda path: read(path).values,
+
+def write_csv(path: Path, A: np.ndarray) -> None:
+    """A is the same thousand rows over and over, which are slow to format."""
+    np.savetxt(path, A[:1000], delimiter=",")
+    path.write_bytes(path.read_bytes() * (len(A) // 1000))
+
+
+def write_list(path: Path, A: np.ndarray) -> None:
+    scipy.io.mmwrite(path, scipy.sparse.coo_array(A))
+
+
+FORMATS = {
+    "CSV, against `numpy.loadtxt`": (write_csv, partial(np.loadtxt, delimiter=",")),
+    "Matrix Market array, against `mmread`": (scipy.io.mmwrite, scipy.io.mmread),
+    "Matrix Market list, against `mmread`": (write_list, lambda x: scipy.io.mmread(x).toarray()),
 }
 
 
-def seconds(loader: str, path: Path) -> float:
-    start = time.perf_counter()
-    LOADERS[loader](path)
-    return time.perf_counter() - start
-
-
-def megabytes_and_sum(loader: str, path: Path) -> tuple[float, float]:
-    tracemalloc.start()
-    total = float(LOADERS[loader](path).sum())
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6, total
-
-
-def write(path: Path, rows: int, columns: int) -> None:
-    """The same thousand rows over and over: parsing costs the same, and writing far less."""
-    A = np.random.default_rng(0).normal(size=(1000, columns))
-    np.savetxt(text := io.StringIO(), A, fmt="%.17g", delimiter=",")
-    lines = text.getvalue().splitlines(keepends=True)
-    with path.open("w") as stream:
-        stream.writelines(lines[i % 1000] for i in range(rows))
+def compare(name: str, A: np.ndarray, path: Path, repeats: int) -> list[str]:
+    write, peer = FORMATS[name]
+    write(path, A)
+    if not np.array_equal(gserr.load(path), A):
+        sys.exit(f"gserr misread the {name}.")
+    jobs = {"peer": partial(peer, path), "gserr": partial(gserr.load, path)}
+    theirs, ours = race(jobs, rounds=repeats).values()
+    memory = [f"{peak_bytes(job) / A.nbytes:.1f}" for job in jobs.values()]
+    return [name, str(len(A)), duration(theirs), duration(ours), f"{ours / theirs:.2f}", *memory]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rows", type=int, default=100_000)
+    parser.add_argument("--rows", type=int, default=100_000, help="a multiple of 1000")
     parser.add_argument("--columns", type=int, default=50)
     parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
-
-    print(f"{'rows':>9}  {'loader':14}{'seconds':>9}{'MB':>8}{'time / loadtxt':>16}")
-    results = []
+    given = parser.parse_args()
+    block = np.random.default_rng(0).normal(size=(1000, given.columns))
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "matrix.csv")
-        for rows in (arguments.rows, 10 * arguments.rows):
-            write(path, rows, arguments.columns)
-            rounds = [{k: seconds(k, path) for k in LOADERS} for _ in range(arguments.repeats)]
-            best = {k: (min(r[k] for r in rounds), *megabytes_and_sum(k, path)) for k in LOADERS}
-            if len({total for *_, total in best.values()}) != 1:
-                sys.exit("The loaders disagree about the matrix.")
-            for loader, (elapsed, megabytes, _) in best.items():
-                ratio = elapsed / best["numpy.loadtxt"][0]
-                print(f"{rows:9}  {loader:14}{elapsed:9.2f}{megabytes:8.0f}{ratio:16.2f}")
-            results.append(best["gserr"])
-    (time_1, memory_1, _), (time_10, memory_10, _) = results
-    print(
-        f"\nTen times the rows cost gserr {time_10 / time_1:.1f} times the time "
-        f"and {memory_10 / max(memory_1, 1):.1f} times the memory."
-    )
+        rows = [
+            compare(name, np.tile(block, (m // 1000, 1)), Path(folder, "A.mtx"), given.repeats)
+            for name in FORMATS
+            for m in (given.rows, 10 * given.rows)
+        ]
+    header = ["", "rows", "peer", "gserr", "ratio", "peer's memory / A", "gserr's memory / A"]
+    print_table(f"Reading text of {given.columns} columns", header, rows)
 
 
 if __name__ == "__main__":

@@ -103,3 +103,17 @@ def test_bad_data_is_refused_with_its_place(data, complaint):
 
 def test_entries_whose_sum_overflows_are_fine():
     assert gserr.qr(np.full((4, 1), 8e307)).R[0, 0] == 1.6e308
+
+
+def test_the_limit_counts_bytes(tmp_path):
+    wide, A = "mpmath:prec=60000", np.ones((60000, 24))
+    np.save(stored := tmp_path / "A.npy", A)
+    sparse = b"%%MatrixMarket matrix coordinate real general\n60000 24 1\n1 1 1\n"
+    for source in "normal:m=60000,n=24", A, stored, sparse:
+        with pytest.raises(gserr.InputError, match=r"60000 x 24 entries take 10\.2 GiB"):
+            gserr.check(source, arithmetic=wide)
+    with pytest.raises(gserr.InputError, match="GiB"):
+        gserr.qr(A, method="cholesky", gram_arithmetic=wide)
+    with pytest.raises(gserr.InputError, match="to 468"):
+        gserr.load("normal:m=6,n=6", arithmetic="mpmath:prec=64", max_entries=467)
+    assert gserr.load("normal:m=6,n=6", arithmetic="mpmath:prec=64", max_entries=468).size == 36

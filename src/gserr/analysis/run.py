@@ -165,4 +165,7 @@ def make_plan(source: Source, options: Options) -> Plan:
     fl = source.arithmetic(options.arithmetic)
     m, n = source.table(fl).values.shape
     require_tall((m, n), source.label)
-    return options.plan(m, n, fl)
+    plan = options.plan(m, n, fl)
+    if plan.gram:
+        source.require_room((m, n), plan.gram)
+    return plan

@@ -38,6 +38,11 @@ class Arithmetic(Operations):
         """The u of fl(x op y) = (x op y)(1 + delta), |delta| <= u."""
         return magnitude(1, -self.bits)
 
+    @property
+    def entry_bytes(self) -> int:
+        """The memory of a real entry, or that of a double if it is less."""
+        return 8
+
     def for_run(self, *, overwrite: bool = False, gram: Arithmetic | None = None) -> Self:
         """A copy for one factorization, with its counters at zero."""
         run = copy.copy(self)

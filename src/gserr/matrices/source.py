@@ -16,6 +16,7 @@ from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.entries import as_matrix
 from gserr.arithmetic.registry import holding, suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
+from gserr.limits import beyond_limit
 from gserr.magnitude import magnitude, short
 from gserr.matrices import gallery
 from gserr.matrices.readers import ReadOptions, Table, read
@@ -70,19 +71,35 @@ class Source:
         return self._tables[key]
 
     def _fetch(self, fl: Arithmetic) -> tuple[Matrix, tuple[str, ...] | None, tuple[str, ...]]:
+        limit = self.options.max_entries
         if self.in_gallery:
-            if self.options != ReadOptions(max_entries=self.options.max_entries):
+            if self.options != ReadOptions(max_entries=limit):
                 raise InputError(
                     f"{self.label} is a gallery matrix: options for files do not apply."
                 )
-            return gallery.generate(self.origin, fl.for_run(), self.options.max_entries), None, ()
+            self.require_room(gallery.shape(gallery.resolve(self.origin, limit)[1]), fl)
+            return gallery.generate(self.origin, fl.for_run(), limit), None, ()
         if self.name is None and not isinstance(self.origin, bytes):
             names = getattr(self.origin, "columns", None)  # of a data frame
             named = names is not None and all(isinstance(name, str) for name in names)
             return as_matrix(self.origin, self.label, fl.bits), tuple(names) if named else None, ()  # type: ignore[arg-type]
         origin = self.origin if self.name is None else Path(self.name)
-        table = read(origin, self.options, exact=fl.emax is None, label=self.label)
+        table = read(
+            origin,
+            self.options,
+            exact=fl.emax is None,
+            label=self.label,
+            entry_bytes=fl.entry_bytes,
+        )
         return as_matrix(table.values, self.label), table.names, table.notes
+
+    def require_room(self, shape: tuple[int, ...], fl: Arithmetic, held: Matrix = None) -> None:
+        """Refuse what would swell beyond the limit in `fl`, unless the user holds it like that."""
+        cause = beyond_limit(shape, fl.entry_bytes, self.options.max_entries)
+        if cause and fl.entry_bytes > 8:
+            objects = held is not None and held.dtype == object
+            if not (objects and 2 * scalars.significant_bits(held[:9]) > fl.bits):
+                raise InputError(f"{self.label}: {cause}")
 
     def unrounded(self) -> Matrix:
         """The entries with every digit that the origin has."""
@@ -91,6 +108,7 @@ class Source:
     def matrix(self, fl: Arithmetic) -> Matrix:
         """In the numbers of `fl`. An entry beyond its range is a breakdown."""
         values = self.table(fl).values
+        self.require_room(values.shape, fl, held=values)
         A = fl.round(values)
         if A is not values and fl.emax:
             for i, j in np.argwhere(~np.isfinite(A))[:1]:

@@ -49,6 +49,10 @@ class Multiprecision(Arithmetic):
         self.name = name or f"mpmath:prec={bits}"
         self._products = Products()
 
+    @property
+    def entry_bytes(self) -> int:
+        return 96 + self.bits // 8  # a Python object, and its digits
+
     def for_run(self, *, overwrite: bool = False, gram: Arithmetic | None = None) -> Self:
         run = super().for_run(overwrite=overwrite, gram=gram)
         run._products = Products()

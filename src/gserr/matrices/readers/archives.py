@@ -67,6 +67,11 @@ def _read_zip(stream: IO[bytes], request: Request, path: Path | None, read_inner
             from gserr.matrices.readers.binary.isolation import read_isolated
 
             return read_isolated("spreadsheets", stream, path, request)
+        if any(name.endswith("/data.pkl") for name in names):
+            raise request.error(
+                "this is a PyTorch file, which holds a pickle and is never loaded. Export the "
+                'tensor with numpy.save("A.npy", A.detach().cpu().float().numpy()).'
+            )
         if names and all(name.endswith(".npy") for name in names):
             from gserr.matrices.readers.binary.numpy_files import read_npz
 

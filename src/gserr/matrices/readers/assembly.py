@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from gserr.exact import ComplexFraction
 from gserr.matrices.readers.numerals import paired
 from gserr.matrices.readers.request import Request, Shape, Table
+
+_AT_ONCE = 2**17  # entries
 
 MATLAB_CLASSES = {"double", "single", "logical"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
@@ -72,7 +73,6 @@ def scatter(
     m, n = shape
     if not rows.shape == columns.shape == values.shape:
         raise request.damaged("sparse matrix", "its indices do not match its entries")
-    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
     for k in np.flatnonzero((rows < 0) | (rows >= m) | (columns < 0) | (columns >= n))[:1]:
         raise request.error(
             f"entry {k + 1} is at ({rows[k] + 1}, {columns[k] + 1}), outside the {m} x {n} "
@@ -81,33 +81,25 @@ def scatter(
     if symmetry != "general" and m != n:
         raise request.error(f"a {symmetry} matrix cannot be {m} x {n}. Label it general.")
 
-    places, slot = np.unique(rows * n + columns, return_inverse=True)
-    if len(places) < len(slot):
-        request.note(f"Added up entries at the same position ({len(slot) - len(places)} repeated).")
-    parts = []
-    for part, sign in zip(_split(values), _MIRROR_SIGNS[symmetry], strict=False):
-        sums = np.zeros(len(places), part.dtype)
-        with np.errstate(all="ignore"):
-            np.add.at(sums, slot, part)
-        entries = places // n, places % n, sums
-        parts.append(_mirror(*entries, sign, symmetry, request) if sign else entries)
-
-    rows, columns, values = parts[0]
-    zero: Any = Fraction(0)
-    if len(parts) == 2:
-        values, zero = paired(values, parts[1][2]), ComplexFraction(zero, zero)
-    dense = np.full(shape, zero) if values.dtype == object else np.zeros(shape, values.dtype)
-    dense[rows, columns] = values
-    return dense
+    seen, parts = np.zeros(shape, bool), []
+    for part in _split(values):
+        dense = np.full(shape, Fraction(0)) if part.dtype == object else np.zeros(shape, part.dtype)
+        for K in (slice(k, k + _AT_ONCE) for k in range(0, len(rows), _AT_ONCE)):
+            places = rows[K].astype(np.int64) * n + columns[K].astype(np.int64)
+            seen.ravel()[places] = True
+            with np.errstate(all="ignore"):
+                np.add.at(dense.ravel(), places, part[K])
+        parts.append(dense)
+    if repeated := len(rows) - np.count_nonzero(seen):
+        request.note(f"Added up entries at the same position ({repeated} repeated).")
+    if symmetry != "general" and request.options.triangle != "both":
+        for dense, sign in zip(parts, _MIRROR_SIGNS[symmetry], strict=False):
+            _mirror(dense, seen, sign, symmetry, request)
+    return paired(*parts) if len(parts) == 2 else parts[0]
 
 
 # What the real and the imaginary part are multiplied by across the diagonal.
-_MIRROR_SIGNS = {
-    "general": (0, 0),
-    "symmetric": (1, 1),
-    "hermitian": (1, -1),
-    "skew-symmetric": (-1, -1),
-}
+_MIRROR_SIGNS = {"symmetric": (1, 1), "hermitian": (1, -1), "skew-symmetric": (-1, -1)}
 
 
 def _split(values: np.ndarray) -> list[np.ndarray]:
@@ -118,39 +110,30 @@ def _split(values: np.ndarray) -> list[np.ndarray]:
     return [values]
 
 
-def _mirror(
-    i: np.ndarray, j: np.ndarray, a: np.ndarray, sign: int, symmetry: str, request: Request
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Complete the entries of one real part so that a(j, i) = sign * a(i, j)."""
+def _mirror(a: np.ndarray, seen: np.ndarray, sign: int, symmetry: str, request: Request) -> None:
+    """Complete one real part, whose stored places are `seen`, so that a(j, i) = sign * a(i, j)."""
     triangle = request.options.triangle
-    if triangle == "both":
-        return i, j, a
-    if sign < 0:
-        for k in np.flatnonzero((i == j) & (a != 0))[:1]:
-            raise request.error(
-                f"the diagonal entry ({i[k] + 1}, {i[k] + 1}) contradicts the label {symmetry}. "
-                "Correct it, or take the entries as they stand with --triangle both."
-            )
-    if (i > j).any() and (i < j).any():
-        lower, upper = (
-            dict(zip(zip(r[r > c], c[r > c], strict=True), v[r > c], strict=True))
-            for r, c, v in ((i, j, a), (j, i, sign * a))
+    for k in np.flatnonzero(a.diagonal() != 0)[:1] if sign < 0 else ():
+        raise request.error(
+            f"the diagonal entry ({k + 1}, {k + 1}) contradicts the label {symmetry}. "
+            "Correct it, or take the entries as they stand with --triangle both."
         )
-        if triangle is None and lower.keys().isdisjoint(upper):
+    i, j = np.nonzero(seen)
+    i, j = i[i != j], j[i != j]
+    if (i > j).any() and (i < j).any():
+        if triangle is None and not seen[j, i].any():
             request.note(
                 f"Mirrored the entries of both triangles, as the label {symmetry} asks; "
                 "--triangle both takes them as they stand."
             )
-        else:
-            differing = [k for k in lower | upper if lower.get(k, 0) != upper.get(k, 0)]
-            if triangle is None and differing:
-                p, q = min(differing)
-                raise request.error(
-                    f"the matrix is labelled {symmetry}, but it stores both triangles and they "
-                    f"differ at ({p + 1}, {q + 1}). Choose with --triangle lower, upper or both "
-                    "(both: the entries as they stand)."
-                )
-            keep = i <= j if triangle == "upper" else i >= j
-            i, j, a = i[keep], j[keep], a[keep]
-    off = i != j
-    return np.r_[i, j[off]], np.r_[j, i[off]], np.concatenate([a, sign * a[off]])
+        elif triangle is None and (differ := a[i, j] != sign * a[j, i]).any():
+            p, q = min(zip(np.maximum(i, j)[differ], np.minimum(i, j)[differ], strict=True))
+            raise request.error(
+                f"the matrix is labelled {symmetry}, but it stores both triangles and they "
+                f"differ at ({p + 1}, {q + 1}). Choose with --triangle lower, upper or both "
+                "(both: the entries as they stand)."
+            )
+        else:  # every place takes its value from the triangle that counts
+            low, high = np.minimum(i, j), np.maximum(i, j)
+            i, j = (low, high) if triangle == "upper" else (high, low)
+    a[j, i] = sign * a[i, j]

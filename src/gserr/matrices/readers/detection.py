@@ -41,14 +41,16 @@ def read(
     *,
     exact: bool = False,
     label: str | None = None,
+    entry_bytes: int = 8,
 ) -> Table:
     """Read the matrix in a file, given by its path or its content.
 
     Binary formats keep their type. Text gives doubles or, with `exact`, the fractions that its
-    digits state. `label` names the source in messages.
+    digits state. `label` names the source in messages. The size limit counts `entry_bytes` for each
+    entry, which is what it will take once rounded.
     """
     name = "input" if isinstance(source, bytes) else os.fspath(source)
-    request = Request(label or name, options, exact)
+    request = Request(label or name, options, exact, entry_bytes=entry_bytes)
     try:
         if isinstance(source, bytes):
             return _read(io.BytesIO(source), request, len(source))
@@ -101,10 +103,10 @@ def _read_text(stream: IO[bytes], head: bytes, request: Request, packed_size: in
 
     start = charset.preview(head, request)
     if signatures.find_banner(start):
-        from gserr.matrices.readers.text.matrix_market import check_size
+        from gserr.matrices.readers.text.matrix_market import read_header
         from gserr.matrices.readers.text.matrix_market import read_matrix_market as reader
 
-        check_size(start[:-1], request)
+        read_header([(1, start[:-1])], request)  # refuses a large size before the rest is unpacked
     elif signatures.is_harwell_boeing(start):
         from gserr.matrices.readers.text.harwell_boeing import read_harwell_boeing as reader
     elif signatures.is_octave(start):
@@ -117,7 +119,7 @@ def _read_text(stream: IO[bytes], head: bytes, request: Request, packed_size: in
         from gserr.matrices.readers.archives import check_expansion
 
         check_expansion(stream, packed_size, request)
-    return reader(charset.read_lines(stream, head, request), request)
+    return charset.read_text(reader, stream, head, request)
 
 
 def library_for(head: bytes) -> str | None:

@@ -18,10 +18,11 @@ Number = Real | complex | ComplexFraction
 
 MAX_DIGITS = 100_000  # of one number, and the largest size of its decimal exponent
 
-# Fortran drops the letter of a three-digit exponent: 2.5-120. Asking for the point and all three
-# digits keeps dates and ranges (2024-01, 1.5-2) from passing as numbers.
+# Julia writes 1//3 and 1.0f-7. Fortran drops the letter of a three-digit exponent: 2.5-120. Asking
+# for the point and all three digits keeps dates and ranges (2024-01, 1.5-2) from being numbers.
 _UNSIGNED = (
-    r"(?:\d++/\d++|(?:\d++\.\d*+|\.\d++)[+-]\d{3}|(?:\d++\.?\d*+|\.\d++)(?:[edq][+-]?\d++)?)"
+    r"(?:\d++//?\d++|\d++\.\d++f-?\d++|(?:\d++\.\d*+|\.\d++)[+-]\d{3}"
+    r"|(?:\d++\.?\d*+|\.\d++)(?:[edq][+-]?\d++)?)"
 )
 _UNIT = r"\s?\*?(?:im|[ij])"
 # 1 + 2i as MATLAB, Julia and R display it, for readers that split at spaces.
@@ -31,7 +32,7 @@ _REAL = re.compile(rf"[+-]?{_UNSIGNED}", _FLAGS)
 _PAIR = re.compile(rf"\(\s*([+-]?{_UNSIGNED})\s*,\s*([+-]?{_UNSIGNED})\s*\)", _FLAGS)
 _COMPLEX = re.compile(rf"([+-]?{_UNSIGNED})\s*(\+?-|\+)\s*({_UNSIGNED})?{_UNIT}", _FLAGS)
 _IMAGINARY = re.compile(rf"([+-]?{_UNSIGNED}){_UNIT}", _FLAGS)
-_EXPONENT = re.compile(r"[edq]|(?<=[\d.])(?=[+-])", _FLAGS)
+_EXPONENT = re.compile(r"[edqf]|(?<=[\d.])(?=[+-])", _FLAGS)
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\u221e)", re.IGNORECASE)
 _TYPOGRAPHY = {ord(dash): "-" for dash in "\u2212\u2010\u2011\u2012\u2013"} | {
     0xFF00 + offset: chr(0x20 + offset)
@@ -77,7 +78,7 @@ def _fraction(text: str) -> Fraction:
         raise NumeralError(f"{quoted(text)} has more than {MAX_DIGITS} digits. Round it.")
     sign, unsigned = -1 if text[0] == "-" else 1, text.lstrip("+-")
     if "/" in unsigned:
-        numerator, denominator = map(_integer, unsigned.split("/"))
+        numerator, denominator = map(_integer, re.split("/+", unsigned))
         if denominator == 0:
             raise NumeralError(f"{quoted(text)} divides by zero. Correct the cell.")
         return Fraction(sign * numerator, denominator)
@@ -177,8 +178,32 @@ def load_plain(
         return None
     if len(values) != len(lines) or not np.isfinite(values).all():
         return None
-    if not values.all():  # a zero may be a number that underflowed
-        text = "".join(lines)
-        if any(re.search(rf"{e}-0*[1-9]\d\d", text) for e in "eE") or "0" * 200 in text:
-            return None
-    return values
+    return values if values.all() or not may_underflow("".join(lines)) else None
+
+
+def may_underflow(text: str) -> bool:
+    """Whether a number in it might have been read as zero."""
+    return any(re.search(rf"{e}-0*[1-9]\d\d", text) for e in "eE") or "0" * 200 in text
+
+
+def read_numbers(
+    lines: Sequence[tuple[int, str]], width: int, request: Request, *, real: bool = False
+) -> np.ndarray:
+    """Numbered lines, each of which has to hold `width` numbers between spaces."""
+    if lines and not request.exact:
+        plain = load_plain([line for _, line in lines], None)
+        if plain is not None and plain.shape[1] == width:
+            return plain
+    numbers = []
+    for line, text in lines:
+        cells = re.split(r"\s[%#]\s*[^\W\d]", text)[0].split()
+        if len(cells) != width:
+            raise request.error(
+                f"{quoted(text.strip())} has {len(cells)} fields, but the header asks for {width} "
+                "on each line. Correct the line or the header.",
+                line,
+            )
+        if real and request.options.decimal == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        numbers += [parse_at(cell, request, line, j, real=real) for j, cell in enumerate(cells, 1)]
+    return to_array(numbers, request.exact).reshape(len(lines), width)

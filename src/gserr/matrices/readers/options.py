@@ -54,6 +54,9 @@ class ReadOptions:
     encoding: Annotated[str | None, About("Of a text file.", "NAME", "Such as `cp850`.")] = None
     header: Annotated[bool | None, About("Whether the first row has names.")] = None
     index: Annotated[bool | None, About("Whether the first column has labels.")] = None
+    coordinates: Annotated[
+        bool | None, About("Whether each line is a row, a column and a value.")
+    ] = None
     triangle: Annotated[
         str | None,
         About(

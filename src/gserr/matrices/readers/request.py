@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gserr.errors import InputError, unknown_name
+from gserr.limits import beyond_limit
 from gserr.matrices.readers.options import ReadOptions
 from gserr.matrices.readers.quoting import listed, quoted
 
@@ -36,6 +37,7 @@ class Request:
     options: ReadOptions
     exact: bool = False
     notes: list[str] = field(default_factory=list)
+    entry_bytes: int = 8
 
     def error(self, cause: str, line: int | None = None, column: int | None = None) -> InputError:
         place = self.label + (f", line {line}" if line else "")
@@ -90,6 +92,8 @@ class Request:
             raise self.error(f"the matrix is {size}: it has no entries.")
         if math.prod(map(int, shape)) > self.options.max_entries:
             raise self.too_large(f"a dense {size} matrix passes")
+        if cause := beyond_limit(shape, self.entry_bytes, self.options.max_entries):
+            raise self.error(cause)
         self.reserve(math.prod(map(int, shape)))
 
     def choose(

@@ -1,6 +1,8 @@
 import io
 import tracemalloc
+import zipfile
 
+import ml_dtypes
 import numpy as np
 import pytest
 
@@ -74,3 +76,14 @@ def test_a_large_file_is_held_once(tmp_path, dtype):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1.2 * values.nbytes and values.sum() == 1e6
+
+
+def test_bfloat16_and_pytorch_files_are_told_how_to_export():
+    np.save(stream := io.BytesIO(), np.ones((3, 2), ml_dtypes.bfloat16))
+    with pytest.raises(InputError, match=r"bfloat16.*astype\(numpy.float32\)"):
+        read(stream.getvalue())
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name in "A/data.pkl", "A/data/0", "A/version":
+            archive.writestr(name, "3")
+    with pytest.raises(InputError, match=r"PyTorch.*numpy\.save"):
+        read(stream.getvalue())

@@ -90,3 +90,11 @@ def test_entries_scattered_over_both_triangles():
 def test_refusals(kind, body, message):
     with pytest.raises(InputError, match=message):
         load(kind, body)
+
+
+def test_a_skew_symmetric_array_may_include_its_diagonal():
+    top = b"%%MatrixMarket matrix array real skew-symmetric\n3 3\n"
+    expected = [[0, -1, -2], [1, 0, -3], [2, 3, 0]]
+    assert read(top + b"0\n1\n2\n0\n3\n0\n").values.tolist() == expected
+    with pytest.raises(InputError, match=r"diagonal entry \(2, 2\)"):
+        read(top + b"0\n1\n2\n5\n3\n0\n")

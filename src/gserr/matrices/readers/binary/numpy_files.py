@@ -46,6 +46,11 @@ def read_npy(stream: IO[bytes], request: Request) -> Table:
 
 def _checked_array(stream: IO[bytes], request: Request) -> np.ndarray:
     shape, dtype = npy_header(stream)
+    if dtype.kind == "V" and not dtype.names and dtype.itemsize <= 2:
+        raise request.error(
+            f"the file does not say what its {dtype.itemsize}-byte entries are, as happens with "
+            "bfloat16 and 8-bit floats. Save A.astype(numpy.float32), and name the --arithmetic."
+        )
     if not is_numeric(dtype):
         held = "pickled objects, which are never loaded" if dtype.hasobject else quoted(dtype)
         raise request.error(f"the array holds {held}. Save it as numbers: A.astype(float).")

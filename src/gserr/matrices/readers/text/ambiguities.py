@@ -12,6 +12,7 @@ import numpy as np
 
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request
+from gserr.matrices.readers.text import strays
 from gserr.matrices.readers.text.dialect import Notation, is_numeric
 from gserr.matrices.readers.text.rows import Line, Row, counts_up, sampled
 
@@ -65,26 +66,37 @@ def _check_thousands(lines: list[Line], request: Request) -> None:
         request.note(f"Read each comma as a separator; {_THOUSANDS} reads thousands.")
 
 
-def is_size_line(lines: list[Line], delimiter: str, request: Request) -> bool:
-    """Whether the first line gives the numbers of rows and columns of the rest."""
-    if len(lines) < 3 or request.options.header is not None:
-        return False
+def take_size_line(
+    lines: list[Line], unseen: int, delimiter: str, request: Request
+) -> tuple[int, ...]:
+    """Take out a first line that gives the size of the rest. Returns that of a coordinate list."""
+    options, banners = request.options, [x for x in lines[:-2] if x[1].startswith("ARMA_MAT_TXT")]
+    if declared := bool(banners):  # Armadillo's
+        strays.check_skipped(lines[: lines.index(banners[0])], 0, [0], request)
+        del lines[: lines.index(banners[0]) + 1]
+    elif len(lines) < 3 or options.header is not None:
+        return ()
     first, last = (Row.of(lines[k], delimiter) for k in (0, -1))
-    rows, columns = str(len(lines) - 1), str(len(last.cells))
-    if first.cells == [rows, columns] == [rows, "2"]:
-        if len(lines) > 4:
-            request.note(f"Read line {first.number} as data; --header skips it if it is the size.")
-    elif first.room < last.room and first.cells in ([rows, columns], [rows] * (rows == columns)):
-        request.note(f"Read line {first.number} as the size of the matrix.")
-        return True
+    rows, columns = str(len(lines) - 1 + unseen), str(len(last.cells))
+    fits = first.cells in ([rows, columns], [rows] * (rows == columns))
+    if fits and (declared or first.room < last.room):
+        request.note(f"Read line {lines.pop(0)[0]} as the size of the matrix.")
+    elif declared:
+        cause = f"is not the size of the {rows} x {columns} numbers below. Save the file again."
+        raise request.error(f"{quoted(first.text)} {cause}", first.number)
+    elif fits and len(lines) > 3:
+        request.note(f"Read line {first.number} as data; --header skips it if it is the size.")
     elif first.cells[2:] == [rows] and len(lines) > 3 and _are_positions(lines, delimiter):
-        raise request.error(
-            "this can be a table, or a Matrix Market file without its first line. Add "
-            '"%%MatrixMarket matrix coordinate real general", or choose the table with '
-            "--no-header.",
-            first.number,
-        )
-    return False
+        if options.coordinates is None:
+            raise request.error(
+                "this can be a table, or a coordinate list below its size, as in a Matrix Market "
+                "file. Choose with --coordinates or --no-coordinates.",
+                first.number,
+            )
+        if options.coordinates:
+            del lines[0]
+            return tuple(map(int, first.cells[:2]))
+    return ()
 
 
 def _are_positions(lines: list[Line], delimiter: str) -> bool:

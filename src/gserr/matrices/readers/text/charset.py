@@ -5,11 +5,14 @@ from __future__ import annotations
 import codecs
 import io
 import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import IO
 
 from gserr.matrices.readers.quoting import quoted
-from gserr.matrices.readers.request import Request
+from gserr.matrices.readers.request import Request, Table
 
+_PIECE = 2**19  # characters, few enough to stay in cache
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,19 +53,53 @@ def preview(head: bytes, request: Request) -> list[str]:
     return re.split(r"\r\n?|\n", _tidy(text))
 
 
-def read_lines(stream: IO[bytes], head: bytes, request: Request) -> list[str]:
-    """Every line, without its end. The last is empty if the file ends with a line end."""
-    marked = marked_encoding(head, request)
+@dataclass
+class Text:
+    """Decoded a piece at a time, and as often as needed, so that a large file is never held."""
+
+    stream: IO[bytes]
+    encoding: str = "utf-8"
+    errors: str = "strict"
+
+    def pieces(self) -> Iterator[str]:
+        """Whole lines. Only the last piece may lack a line end."""
+        self.stream.seek(0)
+        if self.errors != "strict" and self.stream.read(3) != codecs.BOM_UTF8:
+            self.stream.seek(0)
+        text = io.TextIOWrapper(self.stream, self.encoding, self.errors)
+        try:
+            while piece := text.read(_PIECE) + text.readline():
+                for _ in range(10 if '"' in piece else 0):  # a quoted cell may span lines
+                    piece += text.readline() if piece.count('"') % 2 else ""
+                yield _tidy(piece).rstrip("\x1a")  # the end-of-file mark of DOS
+        finally:
+            text.detach()
+
+    def numbered(self) -> Iterator[tuple[int, list[str]]]:
+        """The lines of each piece, and the number of the first. The last is empty or unfinished."""
+        number = 1
+        for piece in self.pieces():
+            yield number, (lines := piece.split("\n"))
+            number += len(lines) - 1
+
+    def lines(self) -> list[str]:
+        return "".join(self.pieces()).split("\n")
+
+
+def read_text(
+    reader: Callable[[Text, Request], Table], stream: IO[bytes], head: bytes, request: Request
+) -> Table:
+    marked, notes = marked_encoding(head, request), list(request.notes)
     try:
-        return _lines(stream, marked or "utf-8")
+        return reader(Text(stream, marked or "utf-8"), request)
     except UnicodeError:
         if request.options.encoding or marked not in (None, "utf-8"):
             raise request.error(
                 f"the text is not valid {marked}. Save it again, or name its --encoding."
             ) from None
-    encoding = _code_page(stream)
+    encoding, request.notes[:] = _code_page(stream), notes
     request.note(f"The text is not UTF-8: read it as {encoding}; --encoding names another.")
-    return _lines(stream, encoding, "replace")
+    return reader(Text(stream, encoding, "replace"), request)
 
 
 def _tidy(text: str) -> str:
@@ -72,21 +109,6 @@ def _tidy(text: str) -> str:
     if not text.isascii():
         text = re.sub("[\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").replace("\uff0c", ",")
     return text.replace("\v", "\n")
-
-
-def _lines(stream: IO[bytes], encoding: str, errors: str = "strict") -> list[str]:
-    stream.seek(0)
-    if errors != "strict" and stream.read(3) != codecs.BOM_UTF8:
-        stream.seek(0)
-    text = io.TextIOWrapper(stream, encoding, errors)
-    lines = [""]
-    try:
-        while piece := text.read(2**20):
-            lines[-1:] = _tidy(lines[-1] + piece + text.readline()).split("\n")
-    finally:
-        text.detach()
-    lines[-1] = lines[-1].rstrip("\x1a")  # the end-of-file mark of DOS
-    return lines
 
 
 def _code_page(stream: IO[bytes]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,8 @@ from gserr.errors import InputError
 from gserr.matrices.readers.numerals import Number, NumeralError, load_plain, parse, to_array
 from gserr.matrices.readers.quoting import listed, quoted
 from gserr.matrices.readers.request import Request, Table
-from gserr.matrices.readers.text import ambiguities
+from gserr.matrices.readers.text import ambiguities, coordinates, display, strays
+from gserr.matrices.readers.text.charset import Text
 from gserr.matrices.readers.text.dialect import (
     SPACES,
     Notation,
@@ -21,9 +23,7 @@ from gserr.matrices.readers.text.dialect import (
     split,
 )
 from gserr.matrices.readers.text.layout import Layout, find_layout
-from gserr.matrices.readers.text.rows import Line, Row, is_label, sampled, sort_lines
-
-_BLOCK = 2**16  # cells that are tried at NumPy's speed at a time
+from gserr.matrices.readers.text.rows import Line, Row, SortedLines, is_label, sampled, sort_lines
 
 
 def read_sheet(sheet: Table, request: Request) -> Table:
@@ -34,30 +34,33 @@ def read_sheet(sheet: Table, request: Request) -> Table:
         label=f"{request.label}, sheet {sheet.names[0]}",
         options=replace(request.options, delimiter="\t"),
     )
-    return read_delimited(sheet.values.tobytes().decode().split("\n"), request)
+    return read_delimited(Text(io.BytesIO(sheet.values.tobytes())), request)
 
 
-def read_delimited(lines: list[str], request: Request) -> Table:
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's convention
-        delimiter = request.options.delimiter or declared[1]
+def read_delimited(text: Text, request: Request) -> Table:
+    found = SortedLines.of(text)
+    if any(display.MARKER.fullmatch(line) for _, line in found.content):
+        text = Text(io.BytesIO("\n".join(display.as_table(text.lines(), request)).encode()))
+        found = SortedLines.of(text)
+    rows = list(found.content)
+    if rows and (declared := re.fullmatch(r'"?sep=(.)"?\s*', rows[0][1])):  # Excel's convention
+        delimiter, rows = request.options.delimiter or declared[1], rows[1:]
         request = replace(request, options=replace(request.options, delimiter=delimiter))
-        lines = ["", *lines[1:]]
-    found = sort_lines(lines)
-    rows = found.content
     if found.comments:
         request.note(f"Skipped {_count([n for n, _ in found.comments], 'comment line')}.")
     if found.remarks:
         request.note(f"Skipped a comment at the end of {_count(found.remarks, 'line')}.")
     if not rows:
         raise request.error("the file has no rows of numbers. Save or download it again.")
+    strays.check_positions(sampled(rows), request)
     delimiter = find_delimiter([line for _, line in sampled(rows)], request)
-    _drop_footer(rows, found.blanks, delimiter, request)
-    if ambiguities.is_size_line(rows, delimiter, request):
-        del rows[0]
+    skipped = _drop_footer(rows, found.blanks, delimiter, request)
+    size = ambiguities.take_size_line(rows, found.unseen, delimiter, request)
     if delimiter == ",":
         ambiguities.check_commas(rows, request)
     comment = max((line for line in found.comments if line[0] < rows[0][0]), default=None)
     layout = find_layout(rows, comment, delimiter, request)
+    skipped += [line for line in rows[: layout.start] if line[0] != layout.header]
     del rows[: layout.start]
     if inside := [number for number in found.blanks if rows[0][0] < number < rows[-1][0]]:
         request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")
@@ -68,13 +71,21 @@ def read_delimited(lines: list[str], request: Request) -> Table:
     if request.options.columns is None and layout.names and layout.words:
         picked = [j for j in picked if j not in layout.words]
         left_out = listed([quoted(layout.names[j]) for j in sorted(layout.words)])
-        request.note(f"Left out the columns of text: {left_out}.")
-    request.check_shape((len(rows), len(picked)))
+        request.note(f"Left out the columns without numbers: {left_out}.")
+    m = len(rows) + found.unseen
+    request.check_shape((m, len(picked)))
+    strays.check_skipped(skipped, m, range(len(picked), layout.width + 1), request)
 
     sample = [Row.of(line, delimiter) for line in sampled(rows)]
     cells = [(r.number, j + 1, r.cells[j]) for r in sample for j in picked if j < len(r.cells)]
     notation = find_notation(cells, request)
-    values = _Reader(delimiter, notation, layout, picked, rows[0][0], request).values(rows)
+    reader = _Reader(delimiter, notation, layout, picked, rows[0][0], request)
+    values = reader.values(text, m, last=rows[-1][0])
+    headings = (line for _, line in found.content[:5] if strays.states_type(line))
+    values = strays.in_stated_type(values, " ".join(headings), request)
+    if request.options.coordinates:
+        return Table(coordinates.assemble(values, size, request), None, tuple(request.notes))
+    coordinates.note_likeness(values, request)
     ambiguities.note_marks([cell for *_, cell in cells], delimiter, notation, request)
     ambiguities.note_total(sample[-1], layout.labels, request)
     if not layout.labels:
@@ -93,20 +104,23 @@ def _count(numbers: list[int], noun: str) -> str:
     return f"{len(numbers)} {noun}s (the first is line {numbers[0]})"
 
 
-def _drop_footer(lines: list[Line], blanks: list[int], delimiter: str, request: Request) -> None:
-    """Remove the prose that follows the table after a blank line."""
+def _drop_footer(
+    lines: list[Line], blanks: list[int], delimiter: str, request: Request
+) -> list[Line]:
+    """Take out the prose that follows the table after a blank line."""
     gap = max((number for number in blanks if number < lines[-1][0]), default=0)
     footer = [Row.of(line, delimiter) for line in lines[-10:] if line[0] > gap]
     if len(footer) == len(lines) or lines[-len(footer) - 1][0] > gap:
-        return
+        return []
     last = Row.of(lines[-len(footer) - 1], delimiter)
     for row in footer:
         prose = not row.mostly_data and not row.datalike[0]
         if not prose or not any(last.numeric) or len(row.cells) == len(last.cells):
-            return
+            return []
     del lines[-len(footer) :]
     numbers = [row.number for row in footer]
     request.note(f"Skipped {_count(numbers, 'line')} below the data: {quoted(footer[0].text)}.")
+    return [(row.number, row.text) for row in footer]
 
 
 @dataclass
@@ -118,17 +132,16 @@ class _Reader:
     first: int  # the number of the first line of data
     request: Request
 
-    def values(self, lines: list[Line]) -> np.ndarray:
-        exact = self.request.exact
-        values = np.empty((len(lines), len(self.picked)), object if exact else float)
-        step = max(_BLOCK // self.layout.width, 1)
-        for start in range(0, len(lines), step):
-            part = lines[start : start + step]
-            block = None if exact else self._plain(part)
+    def values(self, text: Text, m: int, last: int) -> np.ndarray:
+        exact, done = self.request.exact, 0
+        values = np.empty((m, len(self.picked)), object if exact else float)
+        for piece in text.numbered():
+            part = [x for x in sort_lines(*piece, SortedLines()) if self.first <= x[0] <= last]
+            block = self._plain(part) if part and not exact else None
             if block is None:
                 block = to_array([x for line in part for x in self._row(*line)], exact)
             values = values.astype(np.result_type(values, block), copy=False)
-            values[start : start + step] = block.reshape(len(part), -1)
+            values[done : (done := done + len(part))] = block.reshape(-1, len(self.picked))
         return to_array(values.ravel().tolist(), exact).reshape(values.shape) if exact else values
 
     def _plain(self, part: list[Line]) -> np.ndarray | None:

@@ -15,6 +15,7 @@ from gserr.matrices.readers.assembly import expand_pointers, scatter
 from gserr.matrices.readers.numerals import paired, parse_at, to_array
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
+from gserr.matrices.readers.text.charset import Text
 from gserr.matrices.readers.text.signatures import BOEING_TYPE
 
 _KIND = "Harwell-Boeing file"
@@ -33,7 +34,8 @@ class _Format(NamedTuple):
     scale: int
 
 
-def read_harwell_boeing(lines: list[str], request: Request) -> Table:
+def read_harwell_boeing(text: Text, request: Request) -> Table:
+    lines = text.lines()
     kind = BOEING_TYPE.fullmatch(lines[2].lower()) if len(lines) > 3 else None
     if kind is None:
         raise request.damaged(_KIND, "its header is incomplete")

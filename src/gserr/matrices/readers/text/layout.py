@@ -9,28 +9,30 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 from gserr.errors import InputError
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request
 from gserr.matrices.readers.text.dialect import SPACES
 from gserr.matrices.readers.text.rows import Line, Row, counts_up, is_dressed, is_label, sampled
+from gserr.matrices.readers.text.signatures import PROMPT
 
 _UNNAMED = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1")
 _TRUTH = ("true", "false")
-_DISPLAY = re.compile(
-    r"\s*+(\d\.\d+e[-+]\d+ +\*|Columns \d+ (through|and) \d+:?|\(\d+, ?\d+\)\s+[-\d]\S*)\s*"
-)
+_LEAD_IN = re.compile(rf"[=:]\s*$|^\w*>+ |^{PROMPT}")  # "A =", or a prompt
+_LABELS = re.compile(r"(label|name|note|comment|remark)s?", re.IGNORECASE)
 
 
 @dataclass
 class Layout:
     start: int  # the first row of data, as a position among the lines
+    header: int | None  # the number of its line
     width: int
+    names: list[str] | None  # one for each column, labels included
     labels: int  # the number of leading columns that are not data
     declared: int  # how many of these may hold numbers
-    names: list[str] | None  # one for each column, labels included
-    words: set[int]  # later columns that hold only words
+    words: set[int]  # later columns that hold only words, or nothing
 
 
 class _Body:
@@ -48,10 +50,29 @@ class _Body:
         self.margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in rows)
         self.labelled = self.columns[0] > self.margin
         self.room = rows[-1].room
-        self.spaced = delimiter == SPACES
+        self.spaced, self.last = delimiter == SPACES, rows[-1]
+
+    def aligned_names(self, row: Row) -> list[str] | None:
+        """Names that end where the columns beside an index do, as pandas and R print a frame."""
+        ends = [word.end() for word in re.finditer(r"\S+", self.last.text)]
+        own = {word.end() for word in re.finditer(r"\S+", row.text)}
+        if not (self.spaced and len(ends) == self.width > 1 and own >= set(ends[1:])):
+            return None
+        beside = row.text[: ends[0]].strip() or max(own) > ends[-1]
+        if beside or row.datalike[0] or _LEAD_IN.search(row.text):
+            return None
+        return ["", *(row.text[a:b].strip() for a, b in pairwise(ends))]
+
+    def _has_units(self, row: Row) -> bool:
+        """Whether it has units above the numbers, and dashes where there is no unit."""
+        cells = {row.cells[j] for j in self.columns if j < len(row.cells)} - set("-\u2013\u2014")
+        words = [is_label(cell) and re.search(r"[^\W\d]", cell) for cell in cells if cell]
+        return bool(words) and all(words) and not any(row.numeric)
 
     def resembles(self, row: Row) -> bool:
         """Whether this could be a row with a cell missing or spoilt."""
+        if self._has_units(row):
+            return False
         if row.opens_with_data or (self.labelled and row.mostly_data):
             return True
         if len(row.cells) != self.width:
@@ -62,15 +83,17 @@ class _Body:
         """Whether not even a header below this row could make it part of a preamble."""
         if len(row.cells) == self.width and all(row.numeric[j] for j in self.columns):
             return True
-        if not row.opens_with_data or len(row.datalike) < 2:
+        if not row.opens_with_data or len(row.datalike) < 2 or self._has_units(row):
             return False
         return not self.spaced or 2 * sum(row.datalike) > len(row.datalike)
 
     def names(self, row: Row) -> list[str] | None:
         """The row as the names of the columns, if it has about as many cells."""
         cells = row.cells
-        if self.spaced and re.search(r"[=:]\s*$|^\w*>+ ", row.text):  # "A =", or a prompt
+        if self.spaced and _LEAD_IN.search(row.text):
             return None
+        if aligned := self.aligned_names(row):
+            return aligned
         if self.spaced and len(cells) == self.width + 1 and cells[0].endswith(":"):
             return cells[1:]  # "Data: y x", in NIST's reference data
         if len(cells) == self.width or self.width < len(cells) <= self.room:
@@ -95,6 +118,7 @@ def find_layout(
 
     names = (body.names(header) or header.cells) if header else None
     short = header and names and len(header.cells) < len(names)
+    short = short and header and not body.aligned_names(header)
     if header and short and not _heads_an_index(header, leading, body, request):
         header = names = None
     if above and not header and above[-1].number == first.number - 1:
@@ -117,7 +141,8 @@ def find_layout(
     else:
         width = body.width
     rows = [first, *(row for row in sample if row.number > first.number and any(row.datalike))]
-    return _with_labels(start, width, names or None, rows, body, request)
+    columns = _sort_columns(width, names, rows, body, request)
+    return Layout(start, header.number if header else None, width, names or None, *columns)
 
 
 def _check_title(title: Row, body: _Body, request: Request) -> None:
@@ -152,12 +177,6 @@ def _preamble(
     """The rows above the data, and the header among them."""
     rows: list[Row] = []
     for line in lines:
-        if _DISPLAY.fullmatch(line[1]):
-            raise request.error(
-                f"{quoted(line[1].strip())} belongs to MATLAB's display or the like, which rounds "
-                "and rearranges. Use save, writematrix or mat2str(A, 17).",
-                line[0],
-            )
         rows.append(Row.of(line, delimiter))
         if body.is_surely_data(rows[-1]):
             break
@@ -167,6 +186,9 @@ def _preamble(
     wanted = request.options.header
     if wanted is False:
         return rows[: min(data + full)], None
+    for k in reversed(range(len(rows) - 1)):
+        if body.aligned_names(rows[k]):  # a line below it may name the index
+            return rows[: min(i for i in data if i > k)], rows[k]
 
     # Settings such as "Runs, 4" may stand above a header, but not between it and the data.
     start = min(k for k in data if k > max(full, default=-1))
@@ -236,9 +258,11 @@ def _heads_an_index(header: Row, leading: list[Row], body: _Body, request: Reque
     return False
 
 
-def _with_labels(
-    start: int, width: int, names: list[str] | None, rows: list[Row], body: _Body, request: Request
-) -> Layout:
+def _sort_columns(
+    width: int, names: list[str] | None, rows: list[Row], body: _Body, request: Request
+) -> tuple[int, int, set[int]]:
+    """The last three fields of a `Layout`."""
+
     def column(j: int) -> list[str]:
         return [cell for row in rows for cell in row.cells[j : j + 1] if cell]
 
@@ -265,12 +289,12 @@ def _with_labels(
         which = f"column {labels}" if labels == margin + 1 else f"columns {margin + 1} to {labels}"
         way_back = "; --no-index keeps it" if declared and not index and not body.labelled else ""
         request.note(f"Left out {which} as the index or row labels{way_back}.")
-    words = {
-        j
-        for j in range(labels, width)
-        if names and len(column(j)) > 1 and all(_is_word(cell) for cell in column(j))
-    }
-    return Layout(start, width, labels, declared, names, words)
+    words = set()
+    for j, name in list(enumerate(names or ()))[labels:width]:
+        unfilled = not column(j) and width > 1 and (j == 0 or _LABELS.fullmatch(name))
+        if unfilled or (len(column(j)) > 1 and all(map(_is_word, column(j)))):
+            words.add(j)
+    return labels, declared, words
 
 
 def _is_word(cell: str) -> bool:

@@ -1,21 +1,25 @@
 """Matrix Market files: coordinate or array, of any field and symmetry.
 
-`scipy.io.mmread` is not used: it reads 1.5D+03 as 1.5 and cannot keep a file's digits.
+`scipy.io.mmread` is fast, but it reads 1.5D+03 as 1.5 and cannot keep a file's digits. So it gets
+only large files, and only lines that were seen to be plain.
 """
 
 from __future__ import annotations
 
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gserr.matrices.readers.assembly import scatter
-from gserr.matrices.readers.numerals import load_plain, paired, parse_at, to_array
+from gserr.matrices.readers.numerals import may_underflow, paired, read_numbers
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
+from gserr.matrices.readers.text.charset import Text
 from gserr.matrices.readers.text.signatures import find_banner
 
 _NUMBERS_PER_VALUE = {
@@ -26,6 +30,7 @@ _NUMBERS_PER_VALUE = {
     "complex": 2,
     "pattern": 0,
 }
+_LARGE = 10_000  # entries
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
@@ -37,10 +42,8 @@ class _Header(NamedTuple):
     symmetry: str
 
 
-def _content(lines: list[str]) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(lines, 1):
-        if line.lstrip()[:1] not in ("", "%", "#", "`"):
-            yield number, line
+def _content(first: int, lines: list[str]) -> list[tuple[int, str]]:
+    return [x for x in enumerate(lines, first) if x[1].lstrip()[:1] not in ("", "%", "#", "`")]
 
 
 def _header(banner: str, line: int, size: str, request: Request) -> _Header:
@@ -71,75 +74,113 @@ def _header(banner: str, line: int, size: str, request: Request) -> _Header:
     return _Header((m, n), stored, 0, _NUMBERS_PER_VALUE[field], symmetry)
 
 
-def check_size(head: list[str], request: Request) -> None:
-    """Refuse a matrix beyond the limit from the start of its file, before the rest is read."""
-    if banner := find_banner(head):
-        for line, size in _content(head):
-            _header(banner, line, size, request)
-            return
+def read_header(
+    pieces: Iterable[tuple[int, list[str]]], request: Request
+) -> tuple[int, _Header] | None:
+    """With the number of the size line."""
+    banner = None
+    for first, lines in pieces:
+        banner = banner or find_banner(lines)
+        for line, size in _content(first, lines)[:1] if banner else ():
+            return line, _header(str(banner), line, size, request)
+    return None
 
 
-def read_matrix_market(lines: list[str], request: Request) -> Table:
-    banner, content = find_banner(lines), list(_content(lines))
-    if not banner or not content:
+def read_matrix_market(text: Text, request: Request) -> Table:
+    if not (found := read_header(text.numbered(), request)):
         raise request.damaged("Matrix Market file", "it has no size line")
-    header = _header(banner, *content[0], request)
+    line, header = found
     (m, n), promised, indices, numbers, symmetry = header
-    fields = _fields(content[1:], header, request)
+    plain = numbers == 1 != indices and _LARGE < promised <= m * n and not request.exact
+    entries = _read_plain(text, line, header) if plain else None
+    *places, values = entries or _read_lines(text, line, header, request)
 
-    whole = not indices and len(fields) == m * n  # some writers store both triangles
-    if len(fields) != promised and not whole:
+    count = len(values)
+    if indices and count == promised:
+        rows, columns = (*places, np.zeros(count, int))[:2]
+    elif not indices and count == m * n:  # some writers store both triangles
+        if symmetry == "general":
+            return request.table(values.reshape(n, m).T)
+        columns, rows = np.divmod(np.arange(count), m)
+    elif not indices and symmetry != "general" and count in (promised, n * (n + 1) // 2):
+        columns, rows = np.triu_indices(n, k=int(count < n * (n + 1) // 2))
+    else:
         raise request.error(
-            f"the header promises {promised} entries, but the file has {len(fields)}. "
+            f"the header promises {promised} entries, but the file has {count}. "
             "Download the file again or correct its size line."
         )
-    if content[-1][0] == len(lines):
-        request.note_open_end()
-    if numbers == 0:
-        request.note("The file stores only a pattern: each entry was read as 1.")
-        values = np.full(promised, Fraction(1) if request.exact else 1.0)
-    else:
-        values = fields[:, -1] if numbers == 1 else paired(fields[:, -2], fields[:, -1])
+    return request.table(scatter((m, n), rows, columns, values, request, symmetry))
 
-    if indices:
+
+def _read_lines(text: Text, after: int, header: _Header, request: Request) -> list[np.ndarray]:
+    """The indices of the entries, from 0, and their values."""
+    (m, n), _, indices, numbers, _ = header
+    parts = []
+    for first, lines in text.numbered():
+        content = [line for line in _content(first, lines) if line[0] > after]
+        fields = read_numbers(content, indices + numbers, request, real=True)
         places = fields[:, :indices]
-        for k in np.flatnonzero(
-            ((places % 1 != 0) | (places < 1) | (places > (m, n)[:indices])).any(axis=1)
-        )[:1]:
-            line, entry = content[k + 1]
+        wrong = (places % 1 != 0) | (places < 1) | (places > (m, n)[:indices])
+        for line, entry in (content[k] for k in np.flatnonzero(wrong.any(axis=1))[:1]):
             raise request.error(
                 f"{quoted(entry.strip())} is at no position of a {m} x {n} matrix. "
                 "Indices are whole numbers that count from 1.",
                 line,
             )
-        rows = places[:, 0] - 1
-        columns = places[:, 1] - 1 if indices == 2 else np.zeros(promised)
-    elif symmetry == "general":
-        return request.table(values.reshape(n, m).T.copy())
-    elif whole:
-        columns, rows = np.divmod(np.arange(m * n), m)
-    else:
-        columns, rows = np.triu_indices(n, k=int(symmetry == "skew-symmetric"))
-    return request.table(scatter((m, n), rows, columns, values, request, symmetry))
+        if numbers:
+            values = fields[:, -1] if numbers == 1 else paired(fields[:, -2], fields[:, -1])
+        else:
+            request.note("The file stores only a pattern: each entry was read as 1.")
+            values = np.full(len(fields), Fraction(1) if request.exact else 1.0)
+        parts.append([*(places - 1).T.astype(np.min_scalar_type(-max(m, n))), values.copy()])
+        if _content(0, lines[-1:]):
+            request.note_open_end()
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
-def _fields(content: list[tuple[int, str]], header: _Header, request: Request) -> np.ndarray:
-    """The numbers after the size line, one row for each entry."""
-    width = header.indices + header.numbers
-    if content and not request.exact:
-        plain = load_plain([line for _, line in content], None)
-        if plain is not None and plain.shape[1] == width:
-            return plain
-    numbers = []
-    for line, entry in content:
-        cells = re.split(r"\s[%#]\s*[^\W\d]", entry)[0].split()
-        if len(cells) != width:
-            raise request.error(
-                f"{quoted(entry.strip())} has {len(cells)} fields, but the header asks for {width} "
-                "on each line. Correct the line or the header.",
-                line,
-            )
-        if request.options.decimal == ",":
-            cells = [cell.replace(",", ".") for cell in cells]
-        numbers += [parse_at(c, request, line, j, real=True) for j, c in enumerate(cells, 1)]
-    return to_array(numbers, request.exact).reshape(-1, width)
+def _read_plain(text: Text, after: int, header: _Header) -> list[np.ndarray] | None:
+    """The same at the speed of SciPy, or None unless every line is plain."""
+    from scipy.io import mmread
+
+    (m, n), promised, indices, *_ = header
+    kind, size = ("coordinate", f"{m} {n} {promised}") if indices else ("array", f"{promised} 1")
+    top, finished = f"%%MatrixMarket matrix {kind} real general\n{size}\n", []
+
+    def plain_pieces() -> Iterator[bytes]:
+        for k, piece in enumerate(text.pieces()):
+            body = (piece if k else piece.split("\n", after)[-1]).encode()
+            if not _is_plain(np.frombuffer(body, np.uint8), indices + 1):
+                return
+            yield body if k else top.encode() + body
+        finished.append(True)
+
+    with suppress(ValueError, OverflowError):
+        A = mmread(_Stream(plain_pieces()))
+        entries = [A.row, A.col, A.data] if indices else [A[:, 0]]
+        doubtful = not entries[-1].all() and any(map(may_underflow, text.pieces()))
+        if finished and np.isfinite(entries[-1]).all() and not doubtful:
+            return entries
+    return None
+
+
+def _is_plain(a: np.ndarray, width: int) -> bool:
+    """Whether each line of these codes is whole indices and one number such as -1.5e-3."""
+    blank, sign, e = a <= 32, (a == ord("-")) | (a == ord("+")), a | 32 == ord("e")
+    marks = a[np.flatnonzero((a - ord("0") > 9) ^ sign)]  # blanks, points, e and all that is wrong
+    end, space, point = (marks == ord(c) for c in "\n .")
+    letter = marks | 32 == ord("e")
+    return bool(
+        len(a) and a[-1] == ord("\n")
+        and np.count_nonzero(blank[1:] > blank[:-1]) == width * np.count_nonzero(end)
+        and (end | space | point | letter).all()
+        and not (point[:-1] & (point | space)[1:] | letter[:-1] & ~end[1:]).any()
+        and not (sign[1:] & ~(blank | e)[:-1] | (sign | e)[:-1] & blank[1:]).any()
+    )  # fmt: skip
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self.pieces = pieces
+
+    def read(self, size: Any = -1) -> bytes:
+        return next(self.pieces, b"")  # SciPy takes more than it asked for

@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 
 from gserr.matrices.readers.assembly import scatter
-from gserr.matrices.readers.numerals import load_plain, parse_at, to_array
+from gserr.matrices.readers.numerals import read_numbers
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Shape, Table
+from gserr.matrices.readers.text.charset import Text
 
 _KIND = "Octave file"
 _KEYWORD = re.compile(r"[#%] (\w+): (.*)")
@@ -29,7 +30,8 @@ class _Variable:
         return self.keywords["type"].removeprefix("global ")
 
 
-def read_octave(lines: list[str], request: Request) -> Table:
+def read_octave(text: Text, request: Request) -> Table:
+    lines = text.lines()
     with request.reading(_KIND):
         variables = dict(_named(_split(lines)))
         shapes = {k: shape for k, v in variables.items() if (shape := _shape(v)) is not None}
@@ -95,19 +97,7 @@ def _numbers(body: list[tuple[int, str]], shape: Shape, request: Request) -> np.
     """These lines as an array that must have this shape."""
     if len(body) != shape[0]:
         raise request.damaged(_KIND, f"{len(body)} lines of numbers where {shape[0]} are promised")
-    if body and not request.exact:
-        plain = load_plain([text for _, text in body], None)
-        if plain is not None and plain.shape == shape:
-            return plain
-    numbers = []
-    for line, text in body:
-        cells = text.split()
-        if len(cells) != shape[1]:
-            raise request.error(
-                f"{len(cells)} numbers where {shape[1]} are promised. Save the file again.", line
-            )
-        numbers += [parse_at(cell, request, line, j) for j, cell in enumerate(cells, 1)]
-    return to_array(numbers, request.exact).reshape(shape)
+    return read_numbers(body, shape[1], request)
 
 
 def _indices(body: list[tuple[int, str]], column: int) -> np.ndarray:

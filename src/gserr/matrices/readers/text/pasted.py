@@ -1,123 +1,209 @@
-"""A matrix as a program spells or prints it: [1 2; 3 4], [[1, 2], [3, 4]], {{1, 2}, {3, 4}}."""
+r"""A matrix as a program spells or prints it. Every character has to fit this grammar:
+
+    text      = {line above} statement {statement}
+    statement = [prompt] [name "=" | key ":"] (call "(" literal {"," keyword} ")" | [type] literal)
+    literal   = "[" rows "]" | "[" "[" row "]" {"[" row "]"} "]" | "\begin{...}" rows "\end{...}"
+
+Braces may stand for brackets, as in Mathematica and C.
+"""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gserr.errors import InputError
-from gserr.matrices.readers.numerals import SPACED_COMPLEX, NumeralError, parse, to_array
+from gserr.matrices.readers.numerals import SPACED_COMPLEX, Number, NumeralError, parse, to_array
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
-from gserr.matrices.readers.text.signatures import OPENING, without_comments
+from gserr.matrices.readers.text.charset import Text
+from gserr.matrices.readers.text.signatures import OPENING, PROMPT, is_bare, without_comments
+from gserr.matrices.readers.text.strays import check_skipped, in_stated_type
 
-_CLOSING = re.compile(r"(?:\s*,\s*(?:dtype|shape)=(?:\([\d, ]*\)|[\w.'\"]+))*\s*\)")
 # NumPy pads 1+2j to "1. +2.j", which in MATLAB would be two entries.
 _PADDED = r"[-+]?\d+\.\d*(?:e[-+]\d+)?[ ]+[-+]\d+\.\d*(?:e[-+]\d+)?j"
 _TOKEN = re.compile(
-    rf"\.\.\.[ \t]*\n|[\[\]{{}},;\n]|{_PADDED}|{SPACED_COMPLEX}|\([^()\n]*\)|[^\s\[\]{{}},;]+"
+    rf'\.\.\.[ \t]*\n|[\[\]{{}},;\n]|{_PADDED}|{SPACED_COMPLEX}|"[^"\n]*"'
+    r"|\([^()\n]*\)(?![^\s\]},;])|[^\s\[\]{},;]+"
 )
-_ELLIPSES = ("...", "\u2026")
+_CALL = re.compile(
+    r"(\w+\.)*((as|nd|device)?array|(\w*mutable)?(dense)?matrix|(float|double)?tensor|single|double)",
+    re.IGNORECASE,
+)
+_KEYWORDS = re.compile(
+    r"(?:\s*,\s*(?:(?:dtype|device|grad_fn|requires_grad|weak_type)=[\w.'\":<>]+(?:\([\w=]*\))?"
+    r"|shape=\((?P<shape>[\d, ]*)\)|np\.\w+))*\s*\)"
+)
+_LATEX = re.compile(
+    r"\\begin\{([pbB]?(?:small)?matrix\*?|array)\}(?:\[[lcr]\]|\{[lcr| ]*\})?(.*?)\\end\{\1\}", re.S
+)
+_BETWEEN = re.compile(
+    rf"(?:[\s;,.$]|\}}\s*\Z|\\[\])]|\\right[\]).]|\\end\{{(?:equation|align)\*?\}}|{PROMPT}\s*\Z)*+"
+)
+_MEMBER = re.compile(r"""\{?\s*(["']).*?\1\s*:\s*(?:(["']).*?\2|[a-zA-Z]+)""")  # of JSON, no number
+_ABOVE = re.compile(rf"{PROMPT}.*|[^\W\d][^\d\n\[\]]*$", re.M)
+# From an entry as a program spells it to a plain number, in this order.
+_SPELLINGS = {
+    r"\\(?:[,;!]|q?quad|hline|phantom\{-\})|(?<![\d.\s])\s+|\s+(?![\d.\s])": "",
+    r"(?<![\d.])\\[dt]?frac(?:\{(-?\d+)\}|(\d))(?:\{(\d+)\}|(\d))(?![\d.])": r"\1\2/\3\4",
+    r"(?:\\times|\\cdot)10\^(?:\{([-+]?\d+)\}|(\d))(?![\d.])": r"e\1\2",
+    r"^np\.[a-z]+\d+\((.*)\)$|^'(.*)'$": r"\1\2",
+    r"\*\^|(?<=[\d.])f(?=[-+]?\d+(?![\d.]))": "e",
+}
 
-Row = list[re.Match[str]]
 
-
-def read_pasted(lines: list[str], request: Request) -> Table:
-    text = without_comments(lines)
-    source = _Source(text if OPENING.match(text) else f"[{text}]", request)
-    matrices = source.statements()
-    shapes = {name: (len(rows), len(rows[0]) if rows else 0) for name, rows in matrices.items()}
-    name = request.choose(shapes)
-    request.check_shape(shapes[name])
-    return request.table(source.values(matrices[name]).reshape(shapes[name]))
-
-
-@dataclass
-class _Source:
+class _Entry(NamedTuple):
     text: str
-    request: Request
+    position: int
 
-    def error(self, cause: str, position: int, column: int | None = None) -> InputError:
-        return self.request.error(cause, self.text.count("\n", 0, position) + 1, column)
 
-    def statements(self) -> dict[str, list[Row]]:
-        matrices: dict[str, list[Row]] = {}
-        position = 0
-        while opening := OPENING.match(self.text, position):
-            rows, position, nested = self._literal(opening.end())
-            name = opening[1] or ""
-            if opening[2]:
-                closing = _CLOSING.match(self.text, position)
-                if not closing or not re.search(r"(?i)(array|matrix|tensor)\(", opening[2]):
-                    position = opening.start(2)
-                    break
-                position = closing.end()
-                if not nested:  # a flat list in Python has one dimension
-                    rows = [[entry] for row in rows for entry in row]
-            if name in matrices and (name or nested or len(rows) != 1):
-                raise self.error("a second matrix starts here. Keep one.", opening.end())
-            matrices.setdefault(name, []).extend(rows)  # rows printed one by one: [1, 2] [3, 4]
-        if rest := self.text[position:].lstrip("; \t\n"):
-            raise self.error(
-                f"{quoted(rest.strip())} is no plain matrix, and expressions are not evaluated. "
-                "Keep only the brackets and the numbers.",
-                len(self.text) - len(rest),
-            )
+class _Matrix(NamedTuple):
+    rows: list[list[_Entry]]
+    statement: str  # what was said of its type
+
+
+def read_pasted(text: Text, request: Request) -> Table:
+    lines = text.lines()
+    plain = without_comments(lines)
+    for number, (line, kept) in enumerate(zip(lines, plain.split("\n"), strict=True), 1):
+        if re.search(r"\d", line[len(kept) :]):
+            request.note(f"Skipped comments that hold digits (the first is on line {number}).")
+            break
+    parser = _Parser(f"[{plain}]" if is_bare(plain) else plain, request)
+    matrices = parser.statements()
+    shapes = {k: (len(x.rows), len(x.rows[0]) if x.rows else 0) for k, x in matrices.items()}
+    m, n = shapes[name := request.choose(shapes)]
+    request.check_shape((m, n))
+    check_skipped(parser.skipped, m, [n], request)
+    return request.table(parser.values(matrices[name]).reshape(m, n))
+
+
+class _Parser:
+    def __init__(self, text: str, request: Request) -> None:
+        self.text, self.request, self.position = text, request, 0
+        self.skipped: list[tuple[int, str]] = []
+
+    def _line(self, position: int) -> int:
+        return self.text.count("\n", 0, position) + 1
+
+    def _error(self, cause: str, position: int, column: int | None = None) -> InputError:
+        return self.request.error(cause, self._line(position), column)
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self.text, self.position):
+            self.position = match.end()
+        return match
+
+    def _unexplained(self, position: int) -> InputError:
+        return self._error(
+            f"{quoted(self.text[position:].strip())} is no plain matrix, and expressions are not "
+            "evaluated. Keep only the brackets and the numbers.",
+            position,
+        )
+
+    def statements(self) -> dict[str, _Matrix]:
+        matrices: dict[str, _Matrix] = {}
+        while self._take(_BETWEEN) and (start := self.position) < len(self.text):
+            if opening := self._take(OPENING):
+                name, (matrix, nested) = opening["name"] or opening["key"], self._value(opening)
+                if (name := name or "") not in matrices:
+                    matrices[name] = matrix
+                elif name or nested or len(matrix.rows) != 1:
+                    raise self._error("a second matrix starts here. Keep one.", opening.end())
+                else:
+                    matrices[name].rows.extend(matrix.rows)  # printed one by one: [1, 2] [3, 4]
+                continue
+            if not (skipped := self._take(_MEMBER) or (not matrices and self._take(_ABOVE))):
+                raise self._unexplained(start)
+            self.skipped.append((self._line(start), skipped[0]))
+            self.request.note(f"Skipped {quoted(skipped[0])} on line {self._line(start)}.")
         return matrices
 
-    def _literal(self, start: int) -> tuple[list[Row], int, bool]:
-        """The rows between a bracket and its partner, their end, and whether they had brackets."""
-        rows: list[Row] = [[]]
+    def _value(self, opening: re.Match[str]) -> tuple[_Matrix, bool]:
+        """The matrix, and whether its rows had brackets of their own."""
+        if latex := self._take(_LATEX):
+            return _Matrix(_latex_rows(latex), ""), True
+        if self.text.startswith("\\", self.position):
+            raise self._unexplained(self.position)
+        rows, nested = self._literal()
+        literal, statement = self.text[opening.end() : self.position], opening["type"] or ""
+        if call := opening["call"]:
+            if not (_CALL.fullmatch(call) and (closing := self._take(_KEYWORDS))):
+                raise self._unexplained(self.position if _CALL.fullmatch(call) else opening.start())
+            statement, shape = f"{call} {closing[0]}", re.findall(r"\d+", closing["shape"] or "")
+            found = [str(len(rows)), str(max(map(len, rows), default=0))]
+            if len(shape) > 1 and shape != found and "..." not in literal:
+                raise self._unexplained(closing.start())
+        if statement and not nested and "," in literal and ";" not in literal:
+            rows = [[entry] for row in rows for entry in row]  # a flat list has one dimension
+        if not statement:  # the entries may state the type themselves: 1.5f0 or np.float32(1.5)
+            reals = (entry.text for row in rows for entry in row if "." in entry.text)
+            kinds = {bool(re.search(r"[\d.]f[-+]?\d|float32", text)) for text in reals}
+            statement = "float32" * (kinds == {True})
+        return _Matrix(rows, statement), nested
+
+    def _literal(self) -> tuple[list[list[_Entry]], bool]:
+        rows: list[list[_Entry]] = [[]]
         depth, nested, previous = 0, False, ""
-        for match in _TOKEN.finditer(self.text, start):
+        for match in _TOKEN.finditer(self.text, self.position):
             token, place = match[0], match.start()
             if token in ("[", "{"):
                 depth += 1
                 if depth > 2 or (depth == 2 and not nested and any(rows)):
-                    raise self.error("the brackets nest too deep for a matrix.", place)
+                    raise self._error("the brackets nest too deep for a matrix.", place)
                 nested |= depth == 2
             elif token in ("]", "}"):
-                depth -= 1
-                if depth == 0:
-                    return [row for row in rows if row], match.end(), nested
+                if not (depth := depth - 1):
+                    self.position = match.end()
+                    return [row for row in rows if row], nested
                 if not rows[-1]:
-                    raise self.error("the row is empty. Fill it or remove it.", place)
+                    raise self._error("the row is empty. Fill it or remove it.", place)
                 rows.append([])
             elif token == ",":
                 if previous in (",", "[", "{", ";"):
-                    cause = "the cell is empty. Fill it or remove the row."
-                    raise self.error(cause, place, len(rows[-1]) + 1)
-            elif token == ";" and depth == 2:
-                raise self.error("blocks are not joined. Write the matrix row by row.", place)
+                    rows[-1].append(_Entry("", place))
+            elif token == ";" and (depth == 2 or self.text.startswith(";;", place)):
+                raise self._error("blocks are not joined. Write the matrix row by row.", place)
             elif token in (";", "\n"):
                 rows += [] if nested else [[]]
             elif nested or not token.endswith("\n"):  # MATLAB continues a row after ...
                 if nested and depth == 1:
-                    raise self._stray(match, None)
-                rows[-1].append(match)
+                    self._number(_Entry(token, place), None)
+                    raise self._error(f"{quoted(token)} is outside the brackets of a row.", place)
+                rows[-1].append(_Entry(token, place))
             previous = token
-        raise self.error("this bracket is never closed. Paste the whole matrix.", start)
+        raise self._error("this bracket is never closed. Paste the whole matrix.", self.position)
 
-    def _stray(self, entry: re.Match[str], column: int | None) -> InputError:
-        if entry[0].startswith(_ELLIPSES):
+    def _number(self, entry: _Entry, column: int | None) -> Number:
+        text = entry.text
+        if text.startswith(("...", "\u2026")) or "dots" in text:
             cause = '"..." stands for entries that were not printed. Save the matrix to a file.'
-        else:
-            cause = f"{quoted(entry[0])} is outside the brackets of a row. Move or remove it."
-        return self.error(cause, entry.start(), column)
+            raise self._error(cause, entry.position, column)
+        for spelling, plain in _SPELLINGS.items() if text.strip("0123456789.e+-") else ():
+            text = re.sub(spelling, plain, text)
+        try:
+            return parse(text, self.request.exact)
+        except NumeralError as error:
+            cause = str(error).replace(quoted(text), quoted(entry.text))
+            raise self._error(cause, entry.position, column) from None
 
-    def values(self, rows: list[Row]) -> np.ndarray:
+    def values(self, matrix: _Matrix) -> np.ndarray:
         numbers = []
-        for row in rows:
-            for j, entry in enumerate(row, 1):
-                if entry[0].startswith(_ELLIPSES):
-                    raise self._stray(entry, j)
-                try:
-                    numbers.append(parse(entry[0].replace("*^", "e"), self.request.exact))
-                except NumeralError as error:
-                    raise self.error(str(error), entry.start(), j) from None
-            if len(row) != len(rows[0]):
-                cause = f"this row has {len(row)} entries, the first has {len(rows[0])}."
-                raise self.error(f"{cause} Make them equal.", row[0].start())
-        return to_array(numbers, self.request.exact)
+        for row in matrix.rows:
+            numbers += [self._number(entry, j) for j, entry in enumerate(row, 1)]
+            if len(row) != (width := len(matrix.rows[0])):
+                cause = f"this row has {len(row)} entries, the first has {width}. Make them equal."
+                raise self._error(cause, row[0].position)
+        values = to_array(numbers, self.request.exact)
+        return in_stated_type(values, matrix.statement, self.request)
+
+
+def _latex_rows(latex: re.Match[str]) -> list[list[_Entry]]:
+    rows: list[list[_Entry]] = [[]]
+    for cell in re.finditer(r"\s*(.*?)\s*(&|\\\\(?:\[[\d.]+\w\w\])?|\Z)", latex[2], re.S):
+        if cell[1].removeprefix(r"\hline") or rows[-1] or cell[2] == "&":
+            rows[-1].append(_Entry(cell[1], latex.start(2) + cell.start(1)))
+        rows += [] if cell[2] == "&" else [[]]
+    return [row for row in rows if row]

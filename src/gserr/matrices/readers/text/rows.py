@@ -7,13 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from gserr.matrices.readers.text.charset import Text
 from gserr.matrices.readers.text.dialect import is_missing, is_numeric, split
 
 Line = tuple[int, str]
 
+_KEPT = 32
 _BLANK = re.compile(r'(?:[\s,;|]|""(?=[,;\t])|(?<=[,;\t])"")*+')
 _COMMENT = re.compile(r"\s*+(?:[#%!]|//|```|[|+: ]*+[-=_]{3}[-=_|+: ]*+$)")
-_REMARK = re.compile(r"([-+.,;\s\deEdD]++)(?<=\s)(?:[#%!]|//)(?:\s+\w|[a-z]).*")
+# Without a word, 1 // 2 may be a fraction and 1 % 2 % percentages.
+_REMARK = re.compile(
+    r"([-+.,;\s\deEdD]++)(?<=\s)(?:[#!]|%(?![^a-zA-Z]*%)|//(?=.*[^\W\d]))(?:\s+\w|[a-z]).*"
+)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
 # Numbers in a dress that is not read. They are no labels either.
 _DRESSED = re.compile(
@@ -22,6 +27,7 @@ _DRESSED = re.compile(
       | [-+]? \d*+ [.,] \d++ [^\d.,]++ \d*+                   # 1.5m, 1.5e
       | [-+]? \d*+ \. \d++ ([eEdD][-+]?\d++)? - \d*+ \. .*    # 1.5-2.5, from Fortran
       | [-+]? (0x[0-9a-fA-F.]++ (p.*)? | \d{1,3} (_\d{3})+)   # 0x1f, 1_000
+      | [-+]? ([\d.]++ [*^\u03c0] | \u221a | (sqrt|exp)\() .*  # 2*pi, sqrt(2)
       | [-+]? [\d.,]++ ([;|] [-+]? [\d.,]++)+                 # 1;2""",
     re.VERBOSE,
 )
@@ -89,15 +95,30 @@ class Row:
 
 @dataclass
 class SortedLines:
+    """Of a long text, `content` has the first and the last lines, and a sample of the rest."""
+
     content: list[Line] = field(default_factory=list)
+    unseen: int = 0  # lines with content that are not in the sample
     comments: list[Line] = field(default_factory=list)
     blanks: list[int] = field(default_factory=list)
     remarks: list[int] = field(default_factory=list)  # lines that end in a comment
 
+    @classmethod
+    def of(cls, text: Text) -> SortedLines:
+        lines, last, count = cls(), list[Line](), 0
+        for piece in text.numbered():
+            content = sort_lines(*piece, lines)
+            lines.content += content if count < _KEPT else [x for x in content if x[0] % _KEPT == 0]
+            last, count = (last + content)[-_KEPT:], count + len(content)
+        lines.content = sorted({*lines.content, *last})
+        lines.unseen = count - len(lines.content)
+        return lines
 
-def sort_lines(text: list[str]) -> SortedLines:
-    lines, resume = SortedLines(), 0
-    for number, line in enumerate(text, 1):
+
+def sort_lines(first: int, text: list[str], lines: SortedLines) -> list[Line]:
+    """Those with content. The others are entered in `lines`."""
+    content, resume = [], 0
+    for number, line in enumerate(text if text[-1] else text[:-1], first):
         if number <= resume:
             continue
         if not line[:1].isdigit():
@@ -108,17 +129,19 @@ def sort_lines(text: list[str]) -> SortedLines:
                 lines.comments.append((number, line))
                 continue
         if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
-            for last in range(number, min(number + 10, len(text))):  # a line break in a cell
+            for last in range(
+                k := number - first + 1, min(k + 10, len(text))
+            ):  # a line break in a cell
                 if text[last].count('"') % 2:
                     if re.match(r'(?:[^"]|"")*+"(?:[,;\t]|$)', text[last]):
-                        line, resume = " ".join(text[number - 1 : last + 1]), last + 1
+                        line, resume = " ".join(text[k - 1 : last + 1]), last + first
                     break
         marked = "#" in line or "%" in line or "!" in line or "/" in line
         if marked and (remark := _REMARK.fullmatch(line)) and re.search(r"\d", remark[1]):
             line = remark[1].rstrip()
             lines.remarks.append(number)
-        lines.content.append((number, line))
-    return lines
+        content.append((number, line))
+    return content
 
 
 def _opens_with_a_cell(line: str) -> bool:

@@ -7,10 +7,29 @@ import re
 _BANNER = re.compile(r"\s*%+\s*matrix_?market\s+(?:matrix|vector)\b", re.IGNORECASE)
 _BOEING_COUNTS = re.compile(r"(?:\s*[0-9]{1,14}\b){4,5}\s*")
 BOEING_TYPE = re.compile(r"\s*([rcpiq])([suhzr])([ae])((?:\s+[0-9]{1,18}){3,4})\s*", re.I)
-_COMMENT = re.compile(r"^\s*```.*|[%#](?![A-Z/0]+[!?A]\W).*|//.*")
-OPENING = re.compile(r"[\s;]*+(?:([A-Za-z_][\w.]*+)\s*+:?=\s*+)?([A-Za-z_][\w.]*+\(\s*+)?(?=[\[{])")
-_FIRST_ENTRY = re.compile(r"[\[{\s]++(?:[-+\u2212(.\d\]]|(?i:nan|inf)\b|$)")
-_ROW_LABEL = re.compile(r"\[\d+,?\][ \t,;]+[-+.\d]")  # as R prints it
+_OCTAVE = re.compile(
+    r"^[#%] name: .*\n[#%] type: .*(matrix|scalar|struct|cell|string|range|bool)", re.M
+)
+
+PROMPT = r"[ ]*+(?:>>+|(?:julia|octave)[:\d]*>|(?:In|Out) ?\[\d*\](?::=|:|=))"
+# After a number, % may be a percent sign and // a fraction's bar. Only words make them a comment.
+_COMMENT = re.compile(
+    r"^\s*(?:```|[%#]|//).*|#(?![A-Z/0]+[!?A]\W).*|(?<![\d.])%.*|(?<=[\[\],;])\s*//.*"
+    r"|(?:%|//)(?=\s*[^\W\d]).*"
+)
+_MATH = r"(?:\s|\$|\\[\[(]|\\left[\[(.]|\\displaystyle|\\begin\{(?:equation|align)\*?\})*+"
+OPENING = re.compile(
+    rf"""(?:{PROMPT})?{_MATH}(?:\{{\s*+(?=["']))?
+    (?:(?P<name>[^\W\d][\w.]*+|\\\w+\{{\w+\}})\s*+(?::?=|<-)|["'](?P<key>[^"'\n]*+)["']\s*+:)?{_MATH}
+    (?:(?P<call>[A-Za-z_][\w.]*+)\(\s*+|(?P<type>(?:U?Int|Float|ComplexF|Big|Rational|Any)\w*(?:\{{\w+\}})?))?
+    (?=\[|\{{(?!\s*["'])|\\begin)""",
+    re.VERBOSE,
+)
+_FIRST_ENTRY = re.compile(
+    r"""\\begin|(?!\[\d+,?\][ \t,;]+[-+.\d])  # which is how R labels a row
+    [\[{\s]++(?:['"]?[-+\u2212(.\d\]]|(?i:nan|inf)\b|np\.|$)""",
+    re.VERBOSE,
+)
 
 
 def find_banner(lines: list[str]) -> str | None:
@@ -27,23 +46,17 @@ def is_harwell_boeing(lines: list[str]) -> bool:
 
 
 def is_octave(lines: list[str]) -> bool:
-    return bool(
-        re.search(
-            r"^[#%] name: .*\n[#%] type: .*(matrix|scalar|struct|cell|string|range|bool)",
-            "\n".join(lines),
-            re.M,
-        )
-    )
+    return bool(_OCTAVE.search("\n".join(lines)))
 
 
 def without_comments(lines: list[str]) -> str:
     return "\n".join(_COMMENT.sub("", line) for line in lines)
 
 
-def _is_bare(text: str) -> bool:
+def is_bare(text: str) -> bool:
     """Whether this is 1 2; 3 4 without its brackets."""
     first, _, rest = text.strip().partition(";")
-    if not rest or "\n" in first + rest or "\t" in first + rest:
+    if not rest or "\n" in first + rest or "\t" in first + rest or re.search(r"[\[{]", first):
         return False
     if re.search(r"\d,\d", text):  # one comma between digits may be a decimal mark
         return bool(re.fullmatch(r"([-+.\d]++,){2,}[-+.\d]++", first))
@@ -51,8 +64,14 @@ def _is_bare(text: str) -> bool:
 
 
 def is_pasted(lines: list[str]) -> bool:
-    text = without_comments(lines)
-    if opening := OPENING.match(text):
-        start = opening.end()
-        return bool(_FIRST_ENTRY.match(text, start)) and not _ROW_LABEL.match(text, start)
-    return _is_bare(text)
+    """Whether a matrix opens. Below the start, a lone [1 2] may be a remark above a table."""
+    text = without_comments(lines).strip("; \t\n")
+    at_start, ends_in_bracket = True, re.search(r"[\]}].*(?:\n\W*)?\Z", text[-200:])
+    for line in re.finditer(r"^.+", text, re.M):
+        opening = OPENING.match(text, line.start())
+        if opening and _FIRST_ENTRY.match(text, opening.end()):
+            plain = opening["call"] or text.startswith(("[[", "\\begin"), opening.end())
+            if at_start or plain or ends_in_bracket:
+                return True
+        at_start = at_start and bool(re.match(PROMPT, line[0]))
+    return is_bare(text) or bool(re.match(r"""\{\s*["'][^"'\n]*["']\s*:""", text))
