@@ -1,4 +1,7 @@
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -37,6 +40,8 @@ EXPECT = MATRIX + '[[expect]]\nclaim = "c"\n'
         (MATRIX + "block_sizes = [2, 0]", "block_sizes 2: must be a whole number of at least 1"),
         (MATRIX + "block_sizes = true", "block_sizes 1: must be a whole number"),
         (MATRIX + "seeds = [1.5]", "seeds 1: must be a whole number, not 1.5"),
+        (MATRIX + "seeds = {from = 4, to = 14, factor = 1.5}", "whole number, not 13.5"),
+        (MATRIX + "seeds = {from = 5, to = -1, step = -1}", "or equal to 0, not -1"),
         (MATRIX + "d1 = 0", "d1: must be greater than 0"),
         (MATRIX + "record = 'all'", 'record 1: must be "verdict", "blocks", "columns"'),
         (MATRIX + "full.method = 'cgs'", 'full: unknown key "method"'),
@@ -75,12 +80,15 @@ def test_a_mistake_is_named_before_anything_is_written(tmp_path, text, message):
         ({"from": 0.1, "to": 0.3, "step": 0.1}, [0.1, 0.2, 0.3]),
         ({"from": 1e-1, "to": 1e-3, "factor": 0.1}, [1e-1, 1e-2, 1e-3]),
         ({"from": 5, "to": 0, "step": -2}, [5, 3, 1]),
+        ({"from": 1, "to": 1000, "factor": 10}, [1, 10, 100, 1000]),
+        ({"from": -1, "to": -7.9, "factor": 2}, [-1, -2, -4]),
+        ({"from": 2, "to": 2}, [2]),
         (range(2), [0, 1]),
         ("a", ["a"]),
     ],
 )
 def test_sweeps(given, values):
-    assert parse_spec({"sweep": {"x": given}}, "").sweep["x"] == values
+    assert parse_spec({"sweep": {"x": given}}, "").resolved(False).grid[0].sweep["x"] == values
 
 
 def test_a_grid_overrides_the_top_and_full_overrides_both():
@@ -111,3 +119,45 @@ def test_shipped_specs_are_sound_at_both_sizes(name):
     assert all(plot.caption for plot in small.spec.plot)
     stored = parse_spec(full.spec.to_dict(), name)
     assert stored.resolved(False).to_dict() == full.spec.to_dict()
+
+
+MILLION = "{from = 1, to = 1e6}"
+OVERSIZE = {
+    "grids that inherit a range": f"seeds = {MILLION}\n" + 5000 * "[[grid]]\n",
+    "grids that inherit a list": f"seeds = {list(range(20000))}\n" + 5000 * "[[grid]]\n",
+    "grids with their own ranges": 2000 * f"[[grid]]\nseeds = {MILLION}\n",
+    "grids alone": 100_000 * "[[grid]]\n",
+    "variables": "".join(f"sweep.x{i} = {MILLION}\n" for i in range(2000)),
+    "a long step": "seeds = {from = 0, to = 1e300}",
+    "a slow factor": "sweep.x = {from = 1, to = 2, factor = 1.000000000000001}",
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.parametrize("kind", OVERSIZE)
+def test_an_oversize_spec_is_refused_before_it_is_multiplied_out(tmp_path, kind):
+    (spec := tmp_path / "spec.toml").write_text(MATRIX + OVERSIZE[kind])
+    script = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31));"
+        "from gserr.cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, "run", spec, "--out", tmp_path / "out"]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves addresses
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert done.returncode == 2
+    assert re.fullmatch(r"gserr: .*(limit of|more than) 10000(00)?\b.*\n", done.stderr)
+
+
+def test_the_limit_is_on_the_sum_over_the_grids_at_the_size_that_is_run(monkeypatch):
+    monkeypatch.setattr("gserr.experiments.spec.model.MAX_CASES", 10)
+    grids = [{"methods": ["cgs", "mgs"], "seeds": range(3)}, {"seeds": {"from": 1, "to": 4}}]
+    grids[1]["full"] = {"seeds": range(5)}
+    spec = parse_spec({"grid": grids}, "")
+    assert [grid.seeds for grid in spec.resolved(False).grid] == [[0, 1, 2], [1, 2, 3, 4]]
+    with pytest.raises(InputError, match="above the limit of 10"):
+        spec.resolved(True)
+
+
+def test_a_huge_range_from_python_is_refused():
+    with pytest.raises(InputError, match="seeds: more than 1000000 values"):
+        parse_spec({"seeds": range(10**30)}, "")

@@ -33,7 +33,7 @@ class Job:
             shipped = isinstance(spec, str) and spec.isidentifier() and not Path(spec).is_file()
             path = shipped_path(str(spec)) if shipped else Path(spec)
             origin, home, given = os.fspath(spec), path.parent, read_spec(path)
-        self.spec, self.folder, self.full = given.resolved(full), folder, full
+        self.spec, self.folder, self.full = given.resolved(full, origin), folder, full
         self.cases = expand(self.spec, home, origin)
         check_outputs(self.spec, origin, [settings for settings, _ in self.cases])
         if folder is not None:

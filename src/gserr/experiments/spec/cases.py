@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ from gserr.algorithms.plan import Options
 from gserr.algorithms.registry import find_local_qr, find_method
 from gserr.errors import InputError, unknown_name
 from gserr.experiments.spec.columns import SWEEP, Row
-from gserr.experiments.spec.model import MAX_CASES, Grid, MatrixSpec, MethodSpec, Named, Spec
+from gserr.experiments.spec.model import Grid, MatrixSpec, MethodSpec, Named, Spec
 from gserr.matrices import gallery
 from gserr.matrices.readers import ReadOptions
 from gserr.matrices.source import Source
@@ -109,8 +108,6 @@ class _Planner:
             grid.matrices, *grid.sweep.values(), grid.seeds, grid.arithmetics or [None],
             grid.methods, grid.local_qrs or [None], grid.block_sizes or [None],
         ]  # fmt: skip
-        if (count := math.prod(map(len, choices))) > MAX_CASES:
-            raise InputError(f"sweep: {count} cases are above the limit of {MAX_CASES}. Split it.")
         mentioned = set(_PLACEHOLDER.findall(repr(choices)))
         for matrix, *values, fl, method, local_qr, block_size in product(*choices):
             fill = _Filler(dict(zip([*grid.sweep, "seed"], values, strict=True)))

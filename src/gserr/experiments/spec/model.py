@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -12,6 +15,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    WrapValidator,
     create_model,
     model_validator,
 )
@@ -23,6 +27,7 @@ from gserr.matrices.readers.options import OPTIONS, Declaration
 
 FORMAT = 1
 MAX_CASES = 10**6
+MAX_GRIDS = 10**4
 
 T = TypeVar("T")
 
@@ -116,13 +121,14 @@ class MethodSpec(Named):
 
 
 class Progression(Section):
+    """Its values are in decimal, where 0.1 three times is 0.3 and the last one is not missed."""
+
     start: float = Field(alias="from")
     to: float
     step: float | None = None
     factor: Annotated[float, Field(gt=0)] | None = None
 
-    def values(self) -> list[float]:
-        # In decimal, where 0.1 three times is 0.3 and the last value is not missed.
+    def values(self) -> _Steps:
         x, end = Decimal(repr(self.start)), Decimal(repr(self.to))
         step = Decimal(repr(0 if self.factor else 1 if self.step is None else self.step))
         factor = Decimal(repr(self.factor or 1))
@@ -131,19 +137,44 @@ class Progression(Section):
             raise InputError("give step or factor, not both.")
         if not direction or direction * (end - x) < 0 or (self.factor and x * end <= 0):
             raise InputError(f"this never gets from {x} to {end}. Change the step or the factor.")
-        found: list[float] = []
-        while direction * (end - x) >= 0:
-            if len(found) == MAX_CASES:
-                raise InputError(f"more than {MAX_CASES} values. Take larger steps.")
-            found.append(int(x) if x == int(x) and abs(x) < 10**8 else float(x))
-            x = x * factor + step
-        return found
+
+        def at(i: int) -> Decimal:
+            return x * factor**i + i * step
+
+        last = round((end / x).ln() / factor.ln() if self.factor else (end - x) / step)
+        if last <= MAX_CASES and direction * (end - at(last)) < 0:
+            last -= 1
+        return _Steps(at, range(last + 1))
 
 
-def _listed(values: Any) -> Any:
+@dataclass(frozen=True)
+class _Steps:
+    """Like a range, it can be counted and sliced without making its values."""
+
+    at: Callable[[int], Decimal]
+    indices: range
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, part: slice) -> _Steps:
+        return _Steps(self.at, self.indices[part])
+
+    def __iter__(self) -> Iterator[float]:
+        for x in map(self.at, self.indices):
+            yield int(x) if x == int(x) and abs(x) < 10**8 else float(x)
+
+
+def _unlisted(values: Any, validate: Callable[[Any], Any]) -> Any:
+    """A progression or a range becomes a list only in `Spec.resolved`, once all are counted."""
     if isinstance(values, dict):
-        return Progression.model_validate(values).values()
-    return list(values) if isinstance(values, range) else values
+        values = Progression.model_validate(values).values()
+    if not isinstance(values, _Steps | range):
+        return validate(values)
+    if values[MAX_CASES : MAX_CASES + 1]:
+        raise InputError(f"more than {MAX_CASES} values. Take larger steps.")
+    validate([*values[:2], *values[2:][-1:]])  # if these are fit to be seeds, so are the others
+    return values
 
 
 def _variable(name: str) -> str:
@@ -154,7 +185,7 @@ def _variable(name: str) -> str:
     return name
 
 
-Values = Annotated[Some[Scalar], BeforeValidator(_listed)]
+Values = Annotated[Some[Scalar], WrapValidator(_unlisted)]
 
 
 class Choices(Section):
@@ -165,7 +196,7 @@ class Choices(Section):
     local_qrs: Some[str] = []
     block_sizes: Some[BlockSize] = []
     arithmetics: Some[Named] = []
-    seeds: Annotated[Some[Annotated[int, Field(ge=0)]], BeforeValidator(_listed)] = [0]
+    seeds: Annotated[Some[Annotated[int, Field(ge=0)]], WrapValidator(_unlisted)] = [0]
     sweep: dict[Annotated[str, AfterValidator(_variable)], Values] = {}
     d1: Annotated[float, Field(gt=0)] = 4.0
     record: Many[Record] = ["verdict"]
@@ -174,6 +205,22 @@ class Choices(Section):
 class Grid(Choices):
     label: str | None = None
     full: Choices | None = None
+
+
+_CROSSED = ("matrices", "methods", "local_qrs", "block_sizes", "arithmetics", "seeds")
+
+
+def _few_grids(grids: Any) -> Any:
+    """Many more would take seconds to read, before their cases could be counted."""
+    if isinstance(grids, list | tuple) and len(grids) > MAX_GRIDS:
+        raise InputError(f"more than {MAX_GRIDS} grids. Use a sweep, or split the experiment.")
+    return grids
+
+
+def _listed(choices: dict[str, Any]) -> Grid:
+    lists = {key: list(choices[key]) for key in _CROSSED if key in choices}
+    sweep = {name: list(values) for name, values in choices["sweep"].items()}
+    return Grid.model_validate(choices | lists | {"sweep": sweep})
 
 
 # What to make of the rows
@@ -303,7 +350,7 @@ class Spec(Choices):
     part: str = ""
     order: int = 0
     full: Choices | None = None
-    grid: Many[Grid] = []
+    grid: Annotated[Many[Grid], BeforeValidator(_few_grids)] = []
     plot: Many[Plot] = []
     table: Many[Table] = []
     expect: Many[Expectation] = []
@@ -314,17 +361,25 @@ class Spec(Choices):
         recorded = {"rows", "timings"}.union(*(grid.record for grid in self.grid))
         return [name for name in TABLES if name in recorded]
 
-    def resolved(self, full: bool) -> Spec:
+    def resolved(self, full: bool, origin: str = "the spec") -> Spec:
         """The same experiment at one size, with every grid complete and every output named."""
-        grids = []
+        completed, cases = [], 0
         for grid in self.grid or [Grid()]:
             layers = [self, self.full, grid, grid.full] if full else [self, grid]
-            values: dict[str, Any] = {}
+            values: dict[str, Any] = {"label": grid.label}
             for layer in filter(None, layers):
                 given = layer.model_fields_set & set(Choices.model_fields)
                 sweep = values.get("sweep", {}) | layer.sweep
                 values |= {key: getattr(layer, key) for key in given} | {"sweep": sweep}
-            grids.append(Grid(label=grid.label, **values))
+            completed.append(values)
+            lists = [*values["sweep"].values(), *(values[key] for key in _CROSSED if key in values)]
+            cases += math.prod(map(len, lists))
+            if cases > MAX_CASES:
+                raise InputError(
+                    f"{origin}: the number of cases, over all grids, is above the limit of "
+                    f"{MAX_CASES}. Split the experiment."
+                )
+        grids = list(map(_listed, completed))
         x = [f"{SWEEP}{name}" for name in grids[0].sweep][:1] or ["matrix_label"]
         sizes = (None, "full" if full else "default")
         plots = self.plot or [Plot(x=x, y=["loss", "residual"])]
