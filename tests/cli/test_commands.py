@@ -166,7 +166,7 @@ sys.stdout, sys.argv = Closed(), ["gserr", "check", "normal"]
 main()
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (1, "")
+    assert (done.returncode, done.stderr) == (141, "")
 
 
 def test_an_invalid_file_name_is_no_closed_pipe():

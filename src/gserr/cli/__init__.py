@@ -1,106 +1,47 @@
-"""The command line. It parses arguments and prints; the work is done in the layers below."""
+"""The command line. It parses arguments and prints; the work is done in the layers below.
+
+This module imports no other package, so that a broken one, too, ends in `main` and not in status 1.
+"""
 
 from __future__ import annotations
 
 import os
 import sys
-import warnings
-from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated, Any
+import traceback
+from contextlib import suppress
 
-import typer
-
-from gserr.errors import BreakdownError, InputError, InputWarning
 from gserr.files import is_closed_pipe
-from gserr.version import __version__
+from gserr.lazy import on_first_use
 
-# Each has a module of its name with a function `command`. Only the one that is called gets loaded.
-COMMANDS = {
-    "check": "How good are Q and R for this matrix, and what does the theorem promise?",
-    "certify": "Proved bounds for factors computed elsewhere.",
-    "measure": "The exact errors of factors computed elsewhere.",
-    "compare": "Methods side by side on one matrix.",
-    "bounds": "The paper's formulas, symbolic or evaluated.",
-    "explain": "An equation, lemma or symbol in plain words.",
-    "run": "Run an experiment from its TOML file.",
-    "plot": "Redraw an experiment from its stored rows.",
-    "reproduce": "Run the shipped experiments and draw every figure.",
-    "explore": "Open a live explorer in the browser.",
-    "list": "The methods, matrices, arithmetics or experiments.",
-}
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"gserr {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Rounding-error analysis of block Gram-Schmidt QR.
-
-    Try: gserr check hilbert:m=100,n=12 --block-size 2
-    """
-
-
-def _application(called: str | None) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback()(_root)
-    for name, summary in COMMANDS.items():
-        function = import_module(f"gserr.cli.{name}").command if name == called else lambda: None
-        app.command(name, short_help=summary)(function)
-    return app
-
-
-def _complain(message: object) -> None:
-    text = "".join(c if c.isprintable() else " " for c in str(message))
-    typer.echo(f"gserr: {text}", err=True)
-
-
-def run_command(arguments: Sequence[str]) -> int:
-    """Run one command line, and return its exit status."""
-    arguments = arguments or ["--help"]
-    app = _application(next((word for word in arguments if not word.startswith("-")), None))
-
-    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        _complain(message)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = show_warning
-        try:
-            return app(arguments, prog_name="gserr", standalone_mode=False) or 0
-        except (InputError, BreakdownError) as error:
-            _complain(error)
-        except MemoryError:
-            _complain("out of memory. For a tall matrix, try --scheduler local.")
-        except typer.Abort:
-            return 130
-        except Exception as error:
-            if not hasattr(error, "format_message"):  # as Typer's usage errors have
-                raise
-            _complain(error.format_message())
-    return 2
+__getattr__, __dir__ = on_first_use(__name__, {"application": ["COMMANDS", "run_command"]})
 
 
 def main() -> None:
     try:
+        from gserr.cli.application import run_command
+
         status = run_command(sys.argv[1:])
         sys.stdout.flush()
-    except OSError as error:
-        if not is_closed_pipe(error):
-            raise
-        # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
+    except BaseException as error:  # a panic in Rust is no Exception
+        status = _status_after(error)
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            try:
+                stream.flush()
+            except OSError:  # Python would try again as it exits, and change the status
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
+
+
+def _status_after(error: BaseException) -> int:
+    if isinstance(error, KeyboardInterrupt):
+        return 130
+    if isinstance(error, SystemExit) and isinstance(error.code, int) and error.code > 128:
+        return error.code  # from the handler of a signal
+    # Typer and Rich answer a closed pipe with sys.exit(1).
+    cause = error.__context__ if isinstance(error, SystemExit) else error
+    if isinstance(cause, OSError) and is_closed_pipe(cause):
+        return 141
+    with suppress(Exception):  # standard error may be what has failed
+        sys.stderr.write("gserr: unexpected error: a bug, or a fault of the installation.\n")
+        traceback.print_exception(error)
+    return 3

@@ -45,8 +45,8 @@ def command(
 ) -> None:
     """Factor a matrix by BCGS2, certify the factors, and hold the run against the paper's theorems.
 
-    Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input.
-    With --tolerance, 0 and 1 say instead whether it is met.
+    Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input,
+    3 for an unexpected error. With --tolerance, 0 and 1 say instead whether it is met.
     """
     options.refuse_to_overwrite(source, html, plot)
     limit = tolerances.parse(tolerance)

@@ -1,0 +1,92 @@
+"""The commands, and how their refusals become one line."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from gserr.errors import BreakdownError, InputError, InputWarning
+from gserr.version import __version__
+
+# Each has a module of its name with a function `command`. Only the one that is called gets loaded.
+COMMANDS = {
+    "check": "How good are Q and R for this matrix, and what does the theorem promise?",
+    "certify": "Proved bounds for factors computed elsewhere.",
+    "measure": "The exact errors of factors computed elsewhere.",
+    "compare": "Methods side by side on one matrix.",
+    "bounds": "The paper's formulas, symbolic or evaluated.",
+    "explain": "An equation, lemma or symbol in plain words.",
+    "run": "Run an experiment from its TOML file.",
+    "plot": "Redraw an experiment from its stored rows.",
+    "reproduce": "Run the shipped experiments and draw every figure.",
+    "explore": "Open a live explorer in the browser.",
+    "list": "The methods, matrices, arithmetics or experiments.",
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"gserr {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Rounding-error analysis of block Gram-Schmidt QR.
+
+    Try: gserr check hilbert:m=100,n=12 --block-size 2
+    """
+
+
+def _application(called: str | None) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name, summary in COMMANDS.items():
+        function = import_module(f"gserr.cli.{name}").command if name == called else lambda: None
+        app.command(name, short_help=summary)(function)
+    return app
+
+
+def _complain(message: object) -> None:
+    text = "".join(c if c.isprintable() else " " for c in str(message))
+    typer.echo(f"gserr: {text}", err=True)
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    arguments = arguments or ["--help"]
+    app = _application(next((word for word in arguments if not word.startswith("-")), None))
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        _complain(message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = show_warning
+        try:
+            return app(arguments, prog_name="gserr", standalone_mode=False) or 0
+        except (InputError, BreakdownError) as error:
+            _complain(error)
+        except MemoryError:
+            _complain("out of memory. For a tall matrix, try --scheduler local.")
+        except typer.Abort as error:
+            if isinstance(error.__cause__, EOFError):  # Typer takes it for Ctrl-D at a prompt
+                raise
+            return 130
+        except Exception as error:
+            if not hasattr(error, "format_message"):  # as Typer's usage errors have
+                raise
+            _complain(error.format_message())
+    return 2
