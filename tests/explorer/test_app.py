@@ -46,7 +46,8 @@ def test_a_visit(page, explorer, tmp_path):
         control("your own file").locator("input[type=file]").set_input_files(file)
 
     verdict, command = page.locator(".verdict h2"), page.locator(".command code")
-    requests = []
+    requests, refused = [], []
+    page.on("response", lambda answer: answer.status == 403 and refused.append(answer.url))
     page.on("request", lambda request: requests.append(request.url))
     with explorer("--no-browser", cwd=tmp_path) as (process, address):
         page.goto(address)
@@ -80,4 +81,5 @@ def test_a_visit(page, explorer, tmp_path):
         assert "Traceback" not in process.communicate(timeout=20)[1]
         assert process.returncode == 0
     assert all(url.startswith((address, "data:", "blob:")) for url in requests)
+    assert not refused
     assert not list(tmp_path.iterdir())

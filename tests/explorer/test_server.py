@@ -64,3 +64,33 @@ def test_from_start_to_ctrl_c(explorer, tmp_path):
         assert process.returncode == 0
         with pytest.raises(ProcessLookupError):  # nothing is left of its process group
             os.killpg(process.pid, 0)
+
+
+def test_it_serves_its_own_page_and_nothing_else(explorer, tmp_path):
+    (tmp_path / "public").mkdir()
+    (tmp_path / "public/notes.txt").write_text("private")
+    refused = [
+        "GET /public/notes.txt",
+        "GET /%70ublic/notes.txt",
+        "GET /assets/../public/notes.txt",
+        "GET /assets/..",
+        "GET /@file/7-notes.txt",
+        "GET /og/thumbnail",
+        "GET /?file=public/notes.txt",
+        "GET /api/status",
+        "POST /api/files/list_files",
+        "POST /api/kernel/read_code",
+        "POST /api/export/html",
+    ]
+    with explorer("--no-browser", cwd=tmp_path) as (_, address):
+
+        def status(request):
+            connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=60)
+            try:
+                connection.request(*request.split())
+                return connection.getresponse().status
+            finally:
+                connection.close()
+
+        assert status("GET /") == status("GET /favicon.ico") == 200
+        assert {x: status(x) for x in refused} == dict.fromkeys(refused, 403)

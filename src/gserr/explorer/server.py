@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import socket
 from pathlib import Path
 
 import marimo
 import uvicorn
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, QueryParams
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -17,6 +18,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from gserr import InputError
 
 HOST = "127.0.0.1"
+
+# All that the page asks for. marimo's other routes reach into the folder that it was started in.
+_NEEDED = re.compile(
+    r"/|/ws|/health|/api/kernel/(instantiate|set_ui_element_value)|/assets/[\w-][\w.-]*"
+    r"|/favicon\.ico|/manifest\.json|/public-files-sw\.js"
+)
 
 
 def listen(port: int) -> socket.socket:
@@ -41,14 +48,20 @@ def serve(listener: socket.socket) -> None:
 
 
 def _for_own_page(app: ASGIApp) -> ASGIApp:
-    """Other sites that are open in the browser can reach loopback too, and marimo lets them in."""
-
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "lifespan":
-            headers = Headers(scope=scope)
-            if headers.get("origin") not in (None, f"http://{headers.get('host')}"):
-                refusal = PlainTextResponse("The explorer answers its own page only.", 403)
-                return await refusal(scope, receive, send)
-        return await app(scope, receive, send)
+        if scope["type"] == "lifespan" or _is_from_page(scope):
+            return await app(scope, receive, send)
+        refusal = PlainTextResponse("The explorer answers its own page only.", 403)
+        return await refusal(scope, receive, send)
 
     return guarded
+
+
+def _is_from_page(scope: Scope) -> bool:
+    """Other sites that are open in the browser can reach loopback too, and marimo lets them in."""
+    headers = Headers(scope=scope)
+    return (
+        headers.get("origin") in (None, f"http://{headers.get('host')}")
+        and _NEEDED.fullmatch(scope["path"]) is not None
+        and "file" not in QueryParams(scope["query_string"])  # which names another notebook
+    )
