@@ -1,20 +1,19 @@
 """The settings that a whole process shares, each changed here alone and then put back.
 
-They are BLAS's count of threads and the precisions of mpmath and Arb. matplotlib has no setting to
-change, but it cannot draw on two threads at once.
+They are BLAS's count of threads, the precisions of mpmath and Arb, and matplotlib's rcParams.
 """
 
 from __future__ import annotations
 
+import os
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
 import mpmath
-
-DRAWING = threading.RLock()
 
 Counts = list[tuple[Any, int]]  # a BLAS library, and its count of threads
 
@@ -116,6 +115,36 @@ def arb_precision(bits: int) -> Iterator[None]:
     import flint
 
     with _ARB, flint.ctx.workprec(bits):
+        yield
+
+
+_DRAWING = threading.RLock()
+
+
+def load_matplotlib() -> None:
+    """Its import fails if MPLBACKEND names an unknown backend, although files need none."""
+    with _DRAWING:
+        if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+            return
+        del os.environ["MPLBACKEND"]
+        try:
+            import matplotlib
+        finally:
+            os.environ["MPLBACKEND"] = backend
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
+
+
+@contextmanager
+def drawing(*, own: bool = True) -> Iterator[None]:
+    """One thread at a time may draw: gserr's `own` figures with matplotlib's default settings."""
+    load_matplotlib()
+    import matplotlib
+
+    # rc_context would not put the backend back. Without a salt, the ids in an SVG are random.
+    defaults: Any = {x: y for x, y in dict.items(matplotlib.rcParamsDefault) if x != "backend"}
+    defaults["svg.hashsalt"] = "gserr"
+    with _DRAWING, matplotlib.rc_context(defaults if own else None):
         yield
 
 

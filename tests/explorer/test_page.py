@@ -65,10 +65,19 @@ def test_the_explorer_keeps_to_the_public_api():
                 used |= {alias.name for alias in node.names}
     inside = {name for name in used if name.startswith("gserr.")}
     private = {name for name in inside if name.split(".")[1] not in [*gserr.__all__, "explorer"]}
-    # The first is public too, though not at the top. The second is the lock on matplotlib.
+    # The first is public too, though not at the top. The second is the guard on matplotlib.
     assert private == {
         "gserr.reports.figures.plot_blocks",
-        "gserr.process.DRAWING",
+        "gserr.process.drawing",
         "gserr.reports.check.describe_report",
         "gserr.reports.certificate.outcome_sentence",
     }
+
+
+def test_the_picture_does_not_depend_on_matplotlibs_settings():
+    import matplotlib.style
+
+    choices = Choices(Gallery("laeuchli", 20, 6, 8), 2, "bcgs2", "householder", "float64")
+    plain = render(choices)
+    with matplotlib.style.context(["dark_background", {"text.usetex": True, "font.size": 30}]):
+        assert render(choices) == plain

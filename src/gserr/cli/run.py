@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +43,7 @@ def command(
     """
     if jobs and scheduler:
         raise InputError("give --jobs or --scheduler, not both. A local cluster takes --workers.")
-    if (out / JOURNAL).is_file():
+    if os.path.isfile(out / JOURNAL):  # noqa: PTH113 (Path's raises if the folder is closed to us)
         note(f"resuming the interrupted run in {out}.")
     with cluster.connect(scheduler, workers, memory_limit) as place, progress("Running") as advance:
         results = experiments.run(

@@ -10,9 +10,8 @@ from importlib.resources import files
 import jinja2
 
 from gserr.explorer.choices import Choices
-from gserr.explorer.picture import draw
 from gserr.explorer.view import Refusal, view
-from gserr.process import DRAWING
+from gserr.process import drawing
 from gserr.reports.certificate import outcome_sentence
 from gserr.reports.check import describe_report
 
@@ -23,8 +22,10 @@ def render(choices: Choices) -> str:
         return _template().render(refusal=shown, command=shown.command)
     image = None
     if shown.defect is not None:
-        with DRAWING, io.BytesIO() as file:
-            draw(shown.report, shown.defect).savefig(file, format="svg")
+        with drawing(), io.BytesIO() as file:
+            from gserr.explorer.picture import draw
+
+            draw(shown.report, shown.defect).savefig(file, format="svg", metadata={"Date": None})
             image = base64.b64encode(file.getvalue()).decode()
     details = describe_report(shown.report, flags=True).html()
     return _template().render(

@@ -13,7 +13,8 @@ from gserr.experiments.output.tables import tables_of
 from gserr.experiments.runs.workers import as_finished
 from gserr.experiments.spec.columns import Row
 from gserr.experiments.spec.model import Plot, Spec
-from gserr.files import replacing, write_text
+from gserr.files import write_bytes, write_text
+from gserr.process import drawing
 
 
 class _Drawing(NamedTuple):
@@ -35,25 +36,27 @@ def publish(
         for folder, results in stored.items()
         for plot in results.spec.plot
     ]
-    drawings.sort(key=lambda drawing: -len(drawing.rows))  # so that no long one comes last
-    for done, (drawing, files) in enumerate(as_finished(_render, drawings, executor), 1):
+    drawings.sort(key=lambda job: -len(job.rows))  # so that no long one comes last
+    pngs = {}
+    for done, (job, files) in enumerate(as_finished(_render, drawings, executor), 1):
         for kind, content in files.items():
-            with replacing(drawing.folder / f"{drawing.plot.name}.{kind}") as scratch:
-                scratch.write_bytes(content)
+            write_bytes(job.folder / f"{job.plot.name}.{kind}", content)
+        pngs[job.folder, job.plot.name] = files["png"]
         if progress:
             progress(done, len(drawings))
     for folder, results in stored.items():
         for name, table in tables_of(results).items():
             write_text(folder / f"{name}.tex", table.latex())
-    write_page(stored, top)
+    write_page(stored, pngs, top)
 
 
-def _render(drawing: _Drawing) -> dict[str, bytes]:
+def _render(job: _Drawing) -> dict[str, bytes]:
     """The worker may be on another machine, so it hands the files back."""
-    from gserr.experiments.output.plots import draw
-    from gserr.reports.figures import to_bytes
+    with drawing():
+        from gserr.experiments.output.plots import draw
+        from gserr.reports.figures import to_bytes
 
-    figure = draw(drawing.plot, drawing.spec, drawing.rows)
-    png = to_bytes(figure, "png")
-    figure.set_layout_engine("none")  # the layout stands, and takes half the time
-    return {"png": png, "pdf": to_bytes(figure, "pdf")}
+        figure = draw(job.plot, job.spec, job.rows)
+        png = to_bytes(figure, "png")
+        figure.set_layout_engine("none")  # the layout stands, and takes half the time
+        return {"png": png, "pdf": to_bytes(figure, "pdf")}

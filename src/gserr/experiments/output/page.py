@@ -20,6 +20,8 @@ PAGE = "index.html"
 _SIGNATURE = b'<meta name="generator" content="gserr experiments">'
 _PIXELS_A_POINT = 1.4  # figures are drawn finer than they are shown
 
+Pngs = Mapping[tuple[Path, str | None], bytes]  # by folder and plot
+
 
 def claim_page(top: Path) -> None:
     """Refuse to overwrite somebody else's page."""
@@ -30,13 +32,12 @@ def claim_page(top: Path) -> None:
                 raise InputError(f"{path} would be overwritten. Choose another folder.")
 
 
-def write_page(stored: Mapping[Path, Results], top: Path) -> None:
-    """The PNG files have to be there."""
+def write_page(stored: Mapping[Path, Results], pngs: Pngs, top: Path) -> None:
     loader = jinja2.PackageLoader("gserr.experiments.output", ".")
     template = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).get_template("page.html")
-    experiments = [_experiment(results, folder, top) for folder, results in stored.items()]
+    experiments = [_experiment(results, pngs, folder, top) for folder, results in stored.items()]
     outcomes = [outcome for results in stored.values() for outcome in results.outcomes]
     manifest = next(iter(stored.values())).manifest
     write_text(
@@ -44,10 +45,10 @@ def write_page(stored: Mapping[Path, Results], top: Path) -> None:
     )
 
 
-def _experiment(results: Results, folder: Path, top: Path) -> dict[str, Any]:
+def _experiment(results: Results, pngs: Pngs, folder: Path, top: Path) -> dict[str, Any]:
     figures = []
     for plot in results.spec.plot:
-        png = (folder / f"{plot.name}.png").read_bytes()
+        png = pngs[folder, plot.name]
         width, height = (round(x / _PIXELS_A_POINT) for x in struct.unpack(">II", png[16:24]))
         figures.append(
             {"plot": plot, "png": base64.b64encode(png).decode(), "width": width, "height": height}

@@ -14,6 +14,7 @@ from gserr.experiments.runs import storage
 from gserr.experiments.spec.columns import Row
 from gserr.experiments.spec.model import Spec
 from gserr.experiments.spec.parser import check_outputs, parse_spec, read_spec
+from gserr.process import drawing, load_matplotlib
 from gserr.results import to_json
 
 if TYPE_CHECKING:
@@ -71,13 +72,15 @@ class Results:
 
     def plot(self, name: str | None = None, axes: Any = None) -> Figure:
         """One of the spec's plots, by default the first. `axes` is an Axes, or one a panel."""
+        load_matplotlib()
         from gserr.experiments.output.plots import draw
 
         plots = {str(plot.name): plot for plot in self.spec.plot}
         if name is not None and name not in plots:
             raise unknown_name("plot", name, plots)
         plot = plots[name] if name else self.spec.plot[0]
-        return draw(plot, self.spec, self.joined[plot.data], axes)
+        with drawing(own=axes is None):
+            return draw(plot, self.spec, self.joined[plot.data], axes)
 
 
 def load(folder: str | os.PathLike[str], spec: str | os.PathLike[str] | None = None) -> Results:
@@ -87,7 +90,7 @@ def load(folder: str | os.PathLike[str], spec: str | os.PathLike[str] | None = N
     origin = str(spec or folder / storage.MANIFEST)
     stored = parse_spec(manifest["spec"], str(folder / storage.MANIFEST))
     if spec is not None:
-        edited = read_spec(Path(spec)).resolved(bool(manifest.get("full")))
+        edited = read_spec(Path(spec)).resolved(bool(manifest.get("full")), origin)
         stored = edited.model_copy(update={"grid": stored.grid})
     tables = {name: storage.read_table(folder, name) for name in manifest["tables"]}
     if len(tables["rows"]) != manifest.get("cases"):

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info
 
 from gserr.errors import InputError
 from gserr.experiments.spec.columns import OPTIONAL, SETTINGS, TABLES, Row, from_text
-from gserr.files import write_text
+from gserr.files import write_text, writing
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -61,7 +61,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 def claim(folder: Path, name: str, tables: Collection[str]) -> None:
     """Refuse a folder in which the run would overwrite anything but its own earlier results."""
-    earlier = _earlier_manifest(folder)
+    with writing(folder):
+        earlier = _earlier_manifest(folder)
     if earlier and (other := earlier["spec"]["name"]) != name:
         raise InputError(f'{folder} holds the results of "{other}". Choose another folder.')
     for table in set(tables) - set(earlier.get("tables", ())):
@@ -130,11 +131,8 @@ class Journal:
 
     def append(self, key: str, tables: TextTables) -> None:
         line = json.dumps({"format": FORMAT, "key": key, "tables": tables}) + "\n"
-        try:
-            with self.path.open("ab") as file:
-                file.write(line.encode())
-        except OSError as error:
-            raise InputError(f"cannot write {self.path}: {error.strerror}.") from None
+        with writing(self.path), self.path.open("ab") as file:
+            file.write(line.encode())
 
     def discard(self) -> None:
         self.path.unlink(missing_ok=True)

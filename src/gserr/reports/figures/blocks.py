@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from gserr.process import drawing
 from gserr.reports.figures.block_rows import block_rows
 from gserr.reports.figures.lines import draw_lines
 from gserr.reports.figures.panels import Panel, Point, Series
@@ -29,15 +30,16 @@ def plot_blocks(report: Report, axes: Any = None) -> Figure:
 
     `axes` is a pair of matplotlib Axes, or one, which is then divided.
     """
-    sheet = Sheet(2, axes)
-    draw_lines(block_panels(block_rows(report.leading, report.steps)), sheet)
     title = _FINDINGS[report.verdict]
     failing = [step.k for step in report.steps if not step.holds]
     if report.verdict == "not_guaranteed" and failing:
         title = f"Not guaranteed: block {failing[0]} is the first to meet neither (3.3) nor (3.6)"
     reason = f"{report.reason} " if report.verdict != "guaranteed" else ""
     outcome = f"Outcome: {report.outcome}. " if report.outcome else ""
-    return sheet.finish(title, outcome + reason + describe_run(report))
+    with drawing(own=axes is None):
+        sheet = Sheet(2, axes)
+        draw_lines(block_panels(block_rows(report.leading, report.steps)), sheet)
+        return sheet.finish(title, outcome + reason + describe_run(report))
 
 
 def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Panel, Panel]:

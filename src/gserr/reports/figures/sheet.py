@@ -15,8 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gserr.errors import InputError, unknown_name
-from gserr.files import replacing
-from gserr.process import DRAWING
+from gserr.files import write_bytes
+from gserr.process import drawing
 from gserr.reports.figures.style import GREY, PALE
 from gserr.reports.figures.text import literal
 
@@ -121,7 +121,7 @@ def to_bytes(figure: Figure, kind: str = "png") -> bytes:
     if kind not in _UNDATED:
         raise unknown_name("kind of figure file", kind, _UNDATED)
     file = io.BytesIO()
-    with DRAWING:
+    with drawing(own=isinstance(figure, _Figure)):
         figure.savefig(file, format=kind, dpi=_DPI, metadata=_UNDATED[kind])
     return file.getvalue()
 
@@ -131,6 +131,4 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _UNDATED:
         raise InputError(f"{path}: a figure's file name ends in .png, .pdf or .svg.")
-    content = to_bytes(figure, kind)
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
+    write_bytes(path, to_bytes(figure, kind))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from gserr.errors import InputError
+from gserr.process import drawing
 from gserr.reports.figures.block_rows import slack_rows
 from gserr.reports.figures.sheet import Sheet, label, rule
 from gserr.reports.figures.style import GREY, styles
@@ -27,8 +28,9 @@ def plot_slack(report: Report, axes: Any = None) -> Figure:
     """For a guaranteed result of `check(A, lemmas=True)`. `axes` is one Axes, or one an error."""
     if not report.slack:
         raise InputError("the report has no slack: that takes lemmas=True and a guaranteed run.")
-    sheet = draw_slack({"": slack_rows(report.slack)}, axes)
-    return sheet.finish("Where the proof gives away the gap to its bounds", describe_run(report))
+    title = "Where the proof gives away the gap to its bounds"
+    with drawing(own=axes is None):
+        return draw_slack({"": slack_rows(report.slack)}, axes).finish(title, describe_run(report))
 
 
 def draw_slack(runs: Runs, axes: Any = None) -> Sheet:
