@@ -16,6 +16,7 @@ def announce_if_long(source: Source, named: str | None, factorizations: float) -
     if named is None or (fl := arithmetic.get(named)).emax or source.obstacle(fl):
         return
     m, n = source.table(None if source.in_gallery else fl).values.shape
+    source.require_room((m, n), fl)
     plain = isinstance(fl, PlainMpmath)
     seconds = factorizations * estimated_seconds(m, n, fl.bits, packed=not plain)
     seconds *= _PLAIN_PATH if plain else 1

@@ -60,6 +60,17 @@ def test_spellings(text, dtype):
     assert load(text, exact=True).values.tolist() == A
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["2x2 factorial design", "Factor 1 loadings", "Measured by 100 students", "tol = 1e-10",
+     "size: 3 x 2", "01/02/2024", "Column 1", "range = [0 1]", '{"run": 1}', "--- 1 ---"],
+)  # fmt: skip
+def test_titles_and_footers_may_hold_digits(title):
+    table = "x,y\n1.5,-2\n3,4.25\n0.5,6\n"
+    for text in f"{title}\n{table}", f"{table}\n{title}\n":
+        assert load(text).values.tolist() == A
+
+
 def test_julias_fractions_stay_exact():
     values = load("[1//1 1//2;\n 1//2 1//3;\n 1//3 1//4]\n", exact=True).values
     assert values.tolist() == [[Fraction(1, i + j + 1) for j in range(2)] for i in range(3)]
@@ -136,6 +147,7 @@ def test_a_coordinate_list_is_pointed_out_and_an_option_settles_it():
         (r"\begin{pmatrix}1 2 & 3\end{pmatrix}", "1 2"),
         (r"\begin{pmatrix}1 & \cdots & 3\end{pmatrix}", "not printed"),
         (r"\begin{pmatrix}1 & \\ & 3\end{pmatrix}", "empty"),
+        ("[1; 2;; 3; 4]", "blocks"),
         ("Float32[1e50 1]", "too large"),
     ],
 )  # fmt: skip

@@ -67,6 +67,7 @@ def test_plain_tables_need_no_note(text):
         ("x,y\nm,kg\n" + CSV, "xy", "Skipped line 2"),
         ("run,x,y\n,s,-\na,1.5,-2\nb,3,4.25\nc,0.5,6\n", "xy", "Skipped line 2"),
         (",x,y\n,s,-\n,1.5,-2\n,3,4.25\n,0.5,6\n", "xy", "Skipped line 2"),
+        ("run,x,y\n,-,-\na,1.5,-2\nb,3,4.25\nc,0.5,6\n", "xy", "Skipped line 2"),
         ("x,y\n-,1/s\n" + CSV, "xy", "Skipped line 2"),
         ("run,x,y\n,1.5,-2\n,3,4.25\n,0.5,6\n", "xy", 'without numbers: "run"'),
         ("x,y,notes\n1.5,-2,\n3,4.25,\n0.5,6,\n", "xy", 'without numbers: "notes"'),

@@ -39,7 +39,7 @@ def read_sheet(sheet: Table, request: Request) -> Table:
 
 def read_delimited(text: Text, request: Request) -> Table:
     found = SortedLines.of(text)
-    if any(display.MARKER.fullmatch(line) for _, line in found.content):
+    if any(display.MARKER.fullmatch(x) and x.strip() != "Column 1" for _, x in found.content):
         text = Text(io.BytesIO("\n".join(display.as_table(text.lines(), request)).encode()))
         found = SortedLines.of(text)
     rows = list(found.content)

@@ -67,7 +67,8 @@ class _Body:
         """Whether it has units above the numbers, and dashes where there is no unit."""
         cells = {row.cells[j] for j in self.columns if j < len(row.cells)} - set("-\u2013\u2014")
         words = [is_label(cell) and re.search(r"[^\W\d]", cell) for cell in cells if cell]
-        return bool(words) and all(words) and not any(row.numeric)
+        unlabelled = self.labelled and not any(row.cells[: self.columns[0]])
+        return (bool(words) or unlabelled) and all(words) and not any(row.numeric)
 
     def resembles(self, row: Row) -> bool:
         """Whether this could be a row with a cell missing or spoilt."""

@@ -28,10 +28,7 @@ _TOKEN = re.compile(
     rf'\.\.\.[ \t]*\n|[\[\]{{}},;\n]|{_PADDED}|{SPACED_COMPLEX}|"[^"\n]*"'
     r"|\([^()\n]*\)(?![^\s\]},;])|[^\s\[\]{},;]+"
 )
-_CALL = re.compile(
-    r"(\w+\.)*((as|nd|device)?array|(\w*mutable)?(dense)?matrix|(float|double)?tensor|single|double)",
-    re.IGNORECASE,
-)
+_CALL = re.compile(r"(?i)(?!.*(diag|block|band|inv|cov))[\w.]*(array|matrix|tensor)|single|double")
 _KEYWORDS = re.compile(
     r"(?:\s*,\s*(?:(?:dtype|device|grad_fn|requires_grad|weak_type)=[\w.'\":<>]+(?:\([\w=]*\))?"
     r"|shape=\((?P<shape>[\d, ]*)\)|np\.\w+))*\s*\)"
@@ -43,6 +40,7 @@ _BETWEEN = re.compile(
     rf"(?:[\s;,.$]|\}}\s*\Z|\\[\])]|\\right[\]).]|\\end\{{(?:equation|align)\*?\}}|{PROMPT}\s*\Z)*+"
 )
 _MEMBER = re.compile(r"""\{?\s*(["']).*?\1\s*:\s*(?:(["']).*?\2|[a-zA-Z]+)""")  # of JSON, no number
+_HCAT = re.compile(r";;+\s*[^\s\];]")  # which in Julia starts a new column
 _ABOVE = re.compile(rf"{PROMPT}.*|[^\W\d][^\d\n\[\]]*$", re.M)
 # From an entry as a program spells it to a plain number, in this order.
 _SPELLINGS = {
@@ -136,7 +134,8 @@ class _Parser:
             found = [str(len(rows)), str(max(map(len, rows), default=0))]
             if len(shape) > 1 and shape != found and "..." not in literal:
                 raise self._unexplained(closing.start())
-        if statement and not nested and "," in literal and ";" not in literal:
+        flat = not nested and ";" not in literal and ("," in literal or "array" in statement)
+        if flat and statement and call not in ("single", "double"):
             rows = [[entry] for row in rows for entry in row]  # a flat list has one dimension
         if not statement:  # the entries may state the type themselves: 1.5f0 or np.float32(1.5)
             reals = (entry.text for row in rows for entry in row if "." in entry.text)
@@ -164,7 +163,9 @@ class _Parser:
             elif token == ",":
                 if previous in (",", "[", "{", ";"):
                     rows[-1].append(_Entry("", place))
-            elif token == ";" and (depth == 2 or self.text.startswith(";;", place)):
+            elif token == ";" and (
+                depth == 2 or (len(rows[-1]) == 1 and _HCAT.match(self.text, place))
+            ):
                 raise self._error("blocks are not joined. Write the matrix row by row.", place)
             elif token in (";", "\n"):
                 rows += [] if nested else [[]]

@@ -66,7 +66,7 @@ def is_bare(text: str) -> bool:
 def is_pasted(lines: list[str]) -> bool:
     """Whether a matrix opens. Below the start, a lone [1 2] may be a remark above a table."""
     text = without_comments(lines).strip("; \t\n")
-    at_start, ends_in_bracket = True, re.search(r"[\]}].*(?:\n\W*)?\Z", text[-200:])
+    at_start, ends_in_bracket = True, bool(re.search(r"[\]}].*(?:\n\W*)?\Z", text[-200:]))
     for line in re.finditer(r"^.+", text, re.M):
         opening = OPENING.match(text, line.start())
         if opening and _FIRST_ENTRY.match(text, opening.end()):
@@ -74,4 +74,5 @@ def is_pasted(lines: list[str]) -> bool:
             if at_start or plain or ends_in_bracket:
                 return True
         at_start = at_start and bool(re.match(PROMPT, line[0]))
-    return is_bare(text) or bool(re.match(r"""\{\s*["'][^"'\n]*["']\s*:""", text))
+        ends_in_bracket = ends_in_bracket and not re.match(r"\s*[-+.]?\d[-+.,;\deE\s]*$", line[0])
+    return is_bare(text) or bool(re.fullmatch(r"""\{\s*["'][^"'\n]*["']\s*:.*\}""", text, re.S))

@@ -18,8 +18,9 @@ from gserr.matrices.readers.text.signatures import PROMPT
 
 _POWER = r"(?:\d[\d.]*e[-+]?\d+|1[0,]{2,}|0?\.0*1)(?![\d.])"
 _SCALE = re.compile(
-    rf"(?:[*×/]|\b(?:x|times|by|units? of|in))\s*{_POWER}|\d\s*[*×]\s*$|\b10 ?(?:\^|\*\*|[⁰-⁹¹²³⁻])"
-    rf"|\b(?:scal(?:e|ed|ing)|factor|multipl\w+|divi\w+)(?:\W|by|of|is|with)*\d|^\W*{_POWER}\W*x?$",
+    rf"(?:[*×/]|\b(?:x|times|units? of|in|factor))\s*{_POWER}|\d\s*[*×]\s*$"
+    rf"|\b(?:scal(?:e|ed|ing)|factor(?! +\d)|multipl\w+|divi\w+)(?:\W|by|of|is|with|factor)*\d"
+    rf"|^\W*{_POWER}\W*x?$|\b10 ?(?:\^|\*\*|[⁰-⁹¹²³⁻])",
     re.IGNORECASE,
 )
 _INDEX = re.compile(
@@ -32,7 +33,7 @@ _SIZE = re.compile(
     r"(?=\W*$| +(?:columns|matrix|array|double|single|complex|dataframe))",
     re.IGNORECASE,
 )
-_PROSE = re.compile(r"[^\W\d_]|^\D*$|\d{4}[-/.]\d|\d[-/.]\d{4}|\d:\d\d")
+_PROSE = re.compile(r"[^\W\d_]|^\D*$|\d{4}[-/.]\d|\d[-/.]\d{4}|\d:\d\d|[-=*]{3}")
 _SINGLE = re.compile(r"\b(?:[Ff]loat32|FloatTensor|complex64|ComplexF32|single)\b|_FN004|_FC008")
 
 
