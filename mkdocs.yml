@@ -24,6 +24,7 @@ nav:
   - Auditing the proof: audit.md
   - Methods: methods.md
   - Arithmetics: arithmetics.md
+  - Q, R and the steps of a run: steps.md
   - Writing an experiment: experiments.md
   - The figures: figures.md
   - Teaching: teaching.md

@@ -28,7 +28,7 @@ _context = mpmath.MPContext()  # private, so that the user's mpmath precision pl
 
 def magnitude(x: Any, exponent: int = 0) -> Magnitude:
     """x 2^exponent, in a form whose products and quotients neither overflow nor underflow."""
-    return _context.ldexp(_context.mpf(x), int(exponent))
+    return _context.ldexp(_context.mpf(str(x) if isinstance(x, Decimal) else x), int(exponent))
 
 
 def ratio(x: Magnitude, y: Magnitude) -> Magnitude:

@@ -6,8 +6,9 @@ Numbers are floats, or `mpmath.mpf` where they lie outside the range of a double
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
 from gserr.magnitude import Magnitude, decimal, plain, ratio, short
@@ -65,6 +66,49 @@ class Repair:
     replaced_columns: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True)
+class Quantity:
+    """A corner of S, Y, R or Q: its real parts and, if it has any, its imaginary parts."""
+
+    name: str
+    shape: tuple[int, int]  # of the whole
+    computed: tuple[Sequence[Sequence[Decimal]], ...]
+    exact: tuple[Sequence[Sequence[Decimal]], ...] | None
+
+
+@dataclass(frozen=True)
+class PassSteps:
+    """The last two fields are None where there were no earlier columns."""
+
+    quantities: tuple[Quantity, ...]
+    kept: Magnitude | None  # the share of a column's length that the projection left
+    cosine: Magnitude | None  # of the angle between a new column and the earlier ones
+
+
+@dataclass(frozen=True)
+class BlockSteps:
+    sweep: int  # over the whole matrix, of which a method such as cgs_twice makes two
+    first_column: int
+    width: int
+    passes: tuple[PassSteps, ...]
+    result: tuple[Quantity, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Steps(_Shown):
+    """A run as on a blackboard."""
+
+    digits: int
+    blocks: tuple[BlockSteps, ...]
+    notes: tuple[str, ...]
+
+    def latex(self) -> str:
+        """A worked solution, which needs the package amsmath."""
+        from gserr.reports.worked_solution import worked_solution
+
+        return worked_solution(self)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Factorization:
     """A = Q R. Unpacks to Q and R."""
@@ -75,8 +119,14 @@ class Factorization:
     arithmetic: str
     syncs: int | None  # None for a user's function that does not work through the arithmetic
     repairs: tuple[Repair, ...] = ()
+    steps: Steps | None = None
+
+    def _repr_html_(self) -> str | None:
+        return self.steps._repr_html_() if self.steps else None
 
     def __repr__(self) -> str:
+        if self.steps:
+            return repr(self.steps)
         m, n = self.Q.shape
         repairs = f", {len(self.repairs)} repaired" if self.repairs else ""
         blocks = f"{len(self.blocks)} blocks of at most {max(self.blocks)}{repairs}"

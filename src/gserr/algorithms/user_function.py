@@ -14,14 +14,13 @@ from gserr.algorithms.step import LocalQRs, Observer
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.kernels import unit_columns
 from gserr.errors import BreakdownError, InputError
-from gserr.process import mpmath_precision
 
 
 class UserFunction:
     """Calls `function(A)`, adding those of `fl`, `blocks` and `local_qr` that it names.
 
-    A function that takes `fl` works on that arithmetic's own numbers. Any other gets floats or
-    mpmath numbers, and its result is rounded into the arithmetic.
+    A function that takes `fl` works on that arithmetic's own numbers. Any other gets floats,
+    decimals or mpmath numbers, and its result is rounded into the arithmetic.
     """
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
@@ -43,7 +42,7 @@ class UserFunction:
         asked = {key: value for key, value in {"fl": fl, **offered}.items() if key in self.takes}
         own_numbers = "fl" in asked or "local_qr" in asked or fl.emax
         try:
-            with mpmath_precision(max(fl.bits, 53)):
+            with fl.as_current():
                 result = self.function(fl.copy(A) if own_numbers else fl.export(A), **asked)
         except (np.linalg.LinAlgError, ZeroDivisionError) as error:
             raise BreakdownError(f"{self.name} failed: {error}") from None

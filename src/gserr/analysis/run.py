@@ -6,6 +6,7 @@ from functools import cached_property
 
 from gserr.algorithms.blocks import partition, require_tall
 from gserr.algorithms.plan import Options, Plan, range_shifts
+from gserr.algorithms.step import Observer
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Watch
 from gserr.arithmetic import Matrix
@@ -30,7 +31,7 @@ class Run:
     ) -> None:
         self.source, self.plan, self.meter = source, plan, Meter(plan.fl)
         self.theory = theory or theory_for(source, plan)
-        self.watch = watch or _plain_watch(plan)
+        self.watch = watch or plain_watch(plan)
         self.fl = plan.start(keep_inputs=self.watch.needs_inputs)
         self.A: Matrix = None
         self.Q: Matrix = None
@@ -128,7 +129,7 @@ class Extension(Run):
         U, B = (source.table(plan.fl).values for source in (basis, block))
         blocks, complex_data = (*partition(U.shape[1], p), p), is_complex(U) or is_complex(B)
         theory = Theory(plan.m, blocks, plan.fl.unit_roundoff, complex_data)
-        watch = _plain_watch(plan, first_k=theory.s)
+        watch = plain_watch(plan, first_k=theory.s)
         super().__init__(block, plan, theory, watch)
 
     def _factor(self) -> tuple[Matrix, Matrix]:
@@ -150,9 +151,11 @@ class Extension(Run):
         return max(super()._rough_loss(), self.meter.overlap(self.U, self.Q))
 
 
-def _plain_watch(plan: Plan, first_k: int = 1) -> Watch:
+def plain_watch(plan: Plan, first_k: int = 1, also: Observer | None = None) -> Watch:
     # To measure "fast", which tests each block itself, would cost more time than it saves.
-    return Watch(plan, doubted="none" if plan.roles.trusted else "unstable", first_k=first_k)
+    return Watch(
+        plan, doubted="none" if plan.roles.trusted else "unstable", first_k=first_k, also=also
+    )
 
 
 def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:

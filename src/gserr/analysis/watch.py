@@ -64,7 +64,7 @@ class Watch(Observer):
 
     def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
         self.passes.append(step._replace(Q=None))
-        role = len(self.passes) if U.shape[1] else 0
+        role = min(len(self.passes), 2) if U.shape[1] else 0
         if self.doubted[role]:
             loss = self.meter.defect(step.Q).hermitian_norm()
             residual = self.meter.residual(Y, step.Q, step.R)[0].norm()

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from gserr.algorithms.plan import Options
+from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.findings import warn_of_first
-from gserr.analysis.run import Run, make_plan
+from gserr.analysis.run import Run, make_plan, plain_watch
 from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
-from gserr.results import Factorization
+from gserr.matrices.source import Source
+from gserr.results import Factorization, Steps
 
 
 def qr(
@@ -23,22 +24,35 @@ def qr(
     local_qr: LocalQRLike = "householder",
     arithmetic: str | Arithmetic | None = None,
     gram_arithmetic: str | Arithmetic | None = None,
+    steps: bool = False,
 ) -> Factorization:
     """The thin QR factorization of A, with a positive diagonal in R.
 
     A is a matrix, a path or a gallery name. Give `block_size` or the widths `blocks`, or else a
     fast size is chosen. `gram_arithmetic` takes over Gram matrices and their Cholesky factors.
     BCGS2 issues `OrthogonalityWarning` when it has reason to doubt its factors, and any
-    method raises `BreakdownError` when it cannot finish.
+    method raises `BreakdownError` when it cannot finish. With `steps`, the result displays each
+    step of the run beside its exact value.
     """
     source = source_of(A)
     options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
     plan = make_plan(source, options)
     source.warn_of_notes(plan.fl)
-    run = Run(source, plan)
+    run, shown = watched_run(source, plan, steps)
     if run.breakdown:
         raise run.breakdown
     warn_of_first(run)
     fl, repairs = run.fl, tuple(run.watch.repairs)
     Q, R = fl.export(run.Q), fl.export(run.R)
-    return Factorization(Q, R, plan.blocks, fl.name, plan.syncs(fl), repairs)
+    return Factorization(Q, R, plan.blocks, fl.name, plan.syncs(fl), repairs, shown)
+
+
+def watched_run(source: Source, plan: Plan, steps: bool) -> tuple[Run, Steps | None]:
+    """The run, and its steps if they are wanted, also up to a breakdown."""
+    if not steps:
+        return Run(source, plan), None
+    from gserr.analysis.steps import Blackboard
+
+    plan.fl.require_all_rows("showing the steps", "Leave them out")
+    run = Run(source, plan, watch=plain_watch(plan, also=(board := Blackboard(plan))))
+    return run, None if run.A is None else board.steps(run.A, run.breakdown)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Self, TypeVar
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from gserr.arithmetic import kernels
 from gserr.arithmetic.operations import Matrix, Operations
 from gserr.magnitude import Magnitude, magnitude
+from gserr.process import mpmath_precision
 
 T = TypeVar("T")
 
@@ -37,6 +39,15 @@ class Arithmetic(Operations):
     def unit_roundoff(self) -> Magnitude:
         """The u of fl(x op y) = (x op y)(1 + delta), |delta| <= u."""
         return magnitude(1, -self.bits)
+
+    @property
+    def digits(self) -> int:
+        """The decimal digits that its numbers are worth printing with."""
+        return math.ceil(self.bits * math.log10(2))
+
+    def as_current(self) -> AbstractContextManager[Any]:
+        """Makes Python's operators on its exported numbers work at this precision."""
+        return mpmath_precision(max(self.bits, 53))
 
     @property
     def entry_bytes(self) -> int:

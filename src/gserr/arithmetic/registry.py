@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from gserr.arithmetic import scalars
+from gserr.arithmetic import decimal_digits, scalars
 from gserr.arithmetic.hardware.blas import Blas
 from gserr.arithmetic.multiprecision import Multiprecision, PlainMpmath
 from gserr.arithmetic.operations import Matrix
@@ -78,6 +78,14 @@ ARITHMETICS = {
     "bfloat16": Entry(
         "8 bits with the range of float32, simulated", partial(_simulated, bits=8, emax=127), _MODES
     ),
+    "decimal": Entry(
+        "decimal digits as by hand, 4 unless set",
+        decimal_digits.DecimalDigits,
+        {
+            "digits": whole(1, decimal_digits.MAX_DIGITS),
+            "rounding": one_of(*decimal_digits.ROUNDINGS),
+        },
+    ),
     "custom": Entry(
         f"a simulated format of up to {formats.MAX_BITS} bits",
         _simulated,
@@ -111,7 +119,9 @@ def suited_to(*matrices: Matrix) -> Arithmetic:
 
 
 def for_analysis(fl: Arithmetic) -> Arithmetic:
-    """An in-memory arithmetic that holds the numbers of `fl` exactly and has at least 53 bits."""
+    """An in-memory arithmetic of at least 53 bits, in which the numbers of `fl` lose nothing."""
+    if isinstance(fl, decimal_digits.DecimalDigits):
+        return Multiprecision(fl.bits + 64)
     return Blas("float64") if fl.emax else Multiprecision(max(fl.bits, 53))
 
 

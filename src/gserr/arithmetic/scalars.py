@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
@@ -76,6 +76,15 @@ def to_fractions(x: Any) -> tuple[Fraction, Fraction]:
     """The real and imaginary parts of a finite x."""
     real, imag, *_ = (Fraction(*map(int, part.as_integer_ratio())) for part in (*exact_parts(x), 0))
     return real, imag
+
+
+def to_decimal(x: Any, digits: int) -> Decimal:
+    """A finite real x, rounded to nearest."""
+    context = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
+    if isinstance(exact := _exact_real(x), gmpy2.mpfr):  # whose exponent may be huge
+        mantissa, exponent, _ = exact.digits(10, digits + 20)
+        return context.scaleb(Decimal(mantissa), exponent - len(mantissa.lstrip("-")))
+    return context.divide(*map(int, exact.as_integer_ratio()))
 
 
 def _in_context(X: NDArray[Any]) -> NDArray[Any]:

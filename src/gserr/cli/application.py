@@ -15,6 +15,7 @@ from gserr.version import __version__
 # Each has a module of its name with a function `command`. Only the one that is called gets loaded.
 COMMANDS = {
     "check": "How good are Q and R for this matrix, and what does the theorem promise?",
+    "qr": "Q and R themselves, and each step on the way.",
     "certify": "Proved bounds for factors computed elsewhere.",
     "measure": "The exact errors of factors computed elsewhere.",
     "compare": "Methods side by side on one matrix.",

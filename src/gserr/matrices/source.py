@@ -136,6 +136,8 @@ class Source:
     def was_rounded(self, A: Matrix, fl: Arithmetic) -> bool:
         """Whether `matrix` had to change an entry to give A."""
         values = self.table(fl).values
+        if A is not values and scalars.is_double(values):
+            A = scalars.to_double(A)  # the decimal 0.1 stands for the double 0.1
         return A is not values and scalars.differ(values, A)
 
     def vanished(self, A: Matrix, fl: Arithmetic) -> str | None:

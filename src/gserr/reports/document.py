@@ -22,6 +22,7 @@ class Text:
     text: str
     tone: Tone = "plain"
     verbatim: bool = False
+    attached: bool = False
 
 
 Cell = str | Text
@@ -57,6 +58,11 @@ class Document:
         self.parts.append(Text(text, tone))
         return self
 
+    def caption(self, text: str) -> Self:
+        """A line that belongs to the table above it."""
+        self.parts.append(Text(text, attached=True))
+        return self
+
     def verbatim(self, text: str) -> Self:
         self.parts.append(Text(text, verbatim=True))
         return self
@@ -69,7 +75,8 @@ class Document:
         """The text, each line as pieces with their tones."""
         for i, part in enumerate(self.parts):
             before = self.parts[i - 1]
-            if i and not (isinstance(before, Text) and before.tone == "heading"):
+            headed = isinstance(before, Text) and before.tone == "heading"
+            if i and not (headed or (isinstance(part, Text) and part.attached)):
                 yield []
             yield from _table_lines(part, width) if isinstance(part, Table) else _wrap(part, width)
 

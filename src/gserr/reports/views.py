@@ -8,7 +8,8 @@ from gserr.reports.certificate import describe_certificate
 from gserr.reports.check import describe_blocks, describe_kappa, describe_report
 from gserr.reports.document import Cell, Document, Text
 from gserr.reports.numbers import MISSING, number
-from gserr.results import Certificate, Comparison, Errors, Report, Trial
+from gserr.reports.steps import describe_steps
+from gserr.results import Certificate, Comparison, Errors, Report, Steps, Trial
 
 _ERRORS = ["||I - Q'Q||", "||A - QR|| / ||A||", "||A'A - R'R|| / ||A||^2"]
 
@@ -18,6 +19,7 @@ def describe(result: object) -> Document:
     raise TypeError(f"no document for {type(result).__name__}")
 
 
+describe.register(Steps, describe_steps)
 describe.register(Report, describe_report)
 describe.register(Certificate, describe_certificate)
 

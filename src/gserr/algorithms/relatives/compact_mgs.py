@@ -41,7 +41,7 @@ def three_syncs(*, inverse: bool) -> Algorithm:
         T = _Correction(A, inverse, fl)
 
         def step(U: Matrix, B: Matrix) -> Step:
-            finished = finish_plain(U, B, T.apply(fl.inner(U, B)), qr.first_pass, fl)
+            finished = finish_plain(U, B, T.apply(fl.inner(U, B)), qr.first_pass, fl, observer)
             T.extend(fl.inner(U, finished.Q))
             return finished
 

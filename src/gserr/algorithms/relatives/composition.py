@@ -22,8 +22,10 @@ def each_block(first: Pass, second: Pass | None = None) -> Algorithm:
         A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
     ) -> Factors:
         def step(U: Matrix, B: Matrix) -> Step:
-            once = first(U, B, qr.first_pass, fl)
-            return combine(once, second(U, once.Q, qr.second_pass, fl), fl) if second else once
+            once = first(U, B, qr.first_pass, fl, observer)
+            if not second:
+                return once
+            return combine(once, second(U, once.Q, qr.second_pass, fl, observer), fl)
 
         return block_by_block(A, blocks, qr.first_block, step, fl, observer)
 

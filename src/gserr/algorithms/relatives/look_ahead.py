@@ -32,7 +32,7 @@ def look_ahead(kind: FirstPass, *, late_first_block: bool = False) -> Algorithm:
     def method(
         A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
     ) -> Factors:
-        steps = _Steps(A, blocks, kind, qr, fl)
+        steps = _Steps(A, blocks, kind, qr, fl, observer)
         first_qr = None if late_first_block else qr.first_block
         return block_by_block(A, blocks, first_qr, steps.step, fl, observer)
 
@@ -43,9 +43,15 @@ class _Steps:
     """The steps of one run, and what each leaves for the next: U'B, and B'B if needed."""
 
     def __init__(
-        self, A: Matrix, blocks: Sequence[int], kind: FirstPass, qr: LocalQRs, fl: Arithmetic
+        self,
+        A: Matrix,
+        blocks: Sequence[int],
+        kind: FirstPass,
+        qr: LocalQRs,
+        fl: Arithmetic,
+        observer: Observer,
     ) -> None:
-        self.A, self.kind, self.qr, self.fl = A, kind, qr, fl
+        self.A, self.kind, self.qr, self.fl, self.observer = A, kind, qr, fl, observer
         self.block_at = {J.start: J for J in columns_of(blocks)}
         self.ahead: list[Matrix] = []
 
@@ -62,13 +68,13 @@ class _Steps:
         return [(B, B)] if self.kind in ("pythagorean", "adaptive") else []
 
     def _two_passes(self, U: Matrix, B: Matrix, S: Matrix, G: Matrix = None) -> Step:
-        fl, gram = self.fl, self.fl.gram
+        fl, gram, observer = self.fl, self.fl.gram, self.observer
         if self.kind == "bare":
-            first = finish_bare(U, B, fl.from_gram(S), fl)
+            first = finish_bare(U, B, fl.from_gram(S), fl, observer)
         elif self.kind == "plain":
-            first = finish_plain(U, B, fl.from_gram(S), self.qr.first_pass, fl)
+            first = finish_plain(U, B, fl.from_gram(S), self.qr.first_pass, fl, observer)
         else:
-            first = finish_pythagorean(U, B, S, G, fl)
+            first = finish_pythagorean(U, B, S, G, fl, observer)
 
         V, pairs = first.Q, []
         if J := self.block_at.get(U.shape[1] + B.shape[1]):
@@ -77,7 +83,7 @@ class _Steps:
         S2, W, *fetched = fl.gram_inners((U, V), (V, V), *pairs)
         if self.kind == "adaptive":
             _require_well_conditioned(W)
-        second = finish_pythagorean(U, V, S2, W, fl)
+        second = finish_pythagorean(U, V, S2, W, fl, observer)
 
         if fetched:  # Q = (V - U S2) R2^-1, so Q'C needs no further sync
             Z, P, *square = fetched

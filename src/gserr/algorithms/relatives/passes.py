@@ -8,28 +8,43 @@ import numpy as np
 
 from gserr.algorithms.blocks import columns_of
 from gserr.algorithms.local_qr import factor
-from gserr.algorithms.step import LocalQR, Step
+from gserr.algorithms.step import LocalQR, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.errors import BreakdownError
 
-Pass = Callable[[Matrix, Matrix, LocalQR, Arithmetic], Step]
+Pass = Callable[[Matrix, Matrix, LocalQR, Arithmetic, Observer], Step]
 
 
-def pythagorean(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+def pythagorean(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic, observer: Observer) -> Step:
     """PIP: R'R = B'B - S'S by Pythagoras, from one fused inner product."""
     S, G = fl.gram_inners((U, B), (B, B))
-    return finish_pythagorean(U, B, S, G, fl)
+    return finish_pythagorean(U, B, S, G, fl, observer)
 
 
-def finish_pythagorean(U: Matrix, B: Matrix, S: Matrix, G: Matrix, fl: Arithmetic) -> Step:
+def finish_pythagorean(
+    U: Matrix, B: Matrix, S: Matrix, G: Matrix, fl: Arithmetic, observer: Observer
+) -> Step:
     """The part of a Pythagorean pass that needs no sync, given S = U'B and G = B'B."""
     gram = fl.gram
     R = fl.from_gram(gram.cholesky(gram.subtract(G, gram.adjoint_product(S, S))))
-    S = fl.from_gram(S)
-    return Step(fl.right_solve(fl.subtract_product(B, U, S), R), R, S)
+    return _finish_with(U, B, fl.from_gram(S), R, fl, observer)
 
 
-def pythagorean_by_qr(U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic) -> Step:
+def _finish_with(
+    U: Matrix, B: Matrix, S: Matrix, R: Matrix, fl: Arithmetic, observer: Observer
+) -> Step:
+    Y = fl.subtract_product(B, U, S)
+    return _reported(U, B, Y, Step(fl.right_solve(Y, R), R, S), observer)
+
+
+def _reported(U: Matrix, B: Matrix, Y: Matrix, step: Step, observer: Observer) -> Step:
+    observer.on_pass(U, B, Y, step)
+    return step
+
+
+def pythagorean_by_qr(
+    U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic, observer: Observer
+) -> Step:
     """PIO: as PIP, with B'B and S'S formed from the R factors of B and S."""
     gram, p = fl.gram, B.shape[1]
     S = fl.inner(U, B)
@@ -37,11 +52,12 @@ def pythagorean_by_qr(U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic) -
     # S is small, may be wide and may be singular: Householder takes all of that, with no sync.
     R_S = gram.round(fl.householder(np.vstack([S, fl.zeros(max(p - len(S), 0), p, S)]))[1])
     G = gram.subtract(gram.adjoint_product(R_B, R_B), gram.adjoint_product(R_S, R_S))
-    R = fl.from_gram(gram.cholesky(G))
-    return Step(fl.right_solve(fl.subtract_product(B, U, S), R), R, S)
+    return _finish_with(U, B, S, fl.from_gram(gram.cholesky(G)), fl, observer)
 
 
-def pythagorean_column(U: Matrix, b: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+def pythagorean_column(
+    U: Matrix, b: Matrix, _: LocalQR, fl: Arithmetic, observer: Observer
+) -> Step:
     """CGS-P: r = sqrt(||b|| - ||s||) sqrt(||b|| + ||s||)."""
     gram = fl.gram
     s, square = fl.gram_inners((U, b), (b, b))
@@ -49,32 +65,41 @@ def pythagorean_column(U: Matrix, b: Matrix, _: LocalQR, fl: Arithmetic) -> Step
     if not psi[0, 0] > phi[0, 0]:
         raise BreakdownError("the projection is as long as the column, so no pivot is left", 1)
     r = gram.multiply(gram.sqrt(gram.subtract(psi, phi)), gram.sqrt(gram.add(psi, phi)))
-    r, s = fl.from_gram(r), fl.from_gram(s)
-    return Step(fl.right_solve(fl.subtract_product(b, U, s), r), r, s)
+    return _finish_with(U, b, fl.from_gram(s), fl.from_gram(r), fl, observer)
 
 
-def bare(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic) -> Step:
+def bare(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic, observer: Observer) -> Step:
     """Project, and do not normalize."""
-    return finish_bare(U, B, fl.inner(U, B), fl)
+    return finish_bare(U, B, fl.inner(U, B), fl, observer)
 
 
-def finish_bare(U: Matrix, B: Matrix, S: Matrix, fl: Arithmetic) -> Step:
-    return Step(fl.subtract_product(B, U, S), fl.identity(B.shape[1], S), S)
+def finish_bare(U: Matrix, B: Matrix, S: Matrix, fl: Arithmetic, observer: Observer) -> Step:
+    Y = fl.subtract_product(B, U, S)
+    return _reported(U, B, Y, Step(Y, fl.identity(B.shape[1], S), S), observer)
 
 
-def finish_plain(U: Matrix, B: Matrix, S: Matrix, local_qr: LocalQR, fl: Arithmetic) -> Step:
+def finish_plain(
+    U: Matrix, B: Matrix, S: Matrix, local_qr: LocalQR, fl: Arithmetic, observer: Observer
+) -> Step:
     """The rest of Function 2.3, for an S found in some other way."""
-    return Step(*factor(fl.subtract_product(B, U, S), local_qr, fl), S)
+    Y = fl.subtract_product(B, U, S)
+    return _reported(U, B, Y, Step(*factor(Y, local_qr, fl), S), observer)
 
 
 def modified(
-    U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic, *, blocks: Sequence[int]
+    U: Matrix,
+    B: Matrix,
+    local_qr: LocalQR,
+    fl: Arithmetic,
+    observer: Observer,
+    *,
+    blocks: Sequence[int],
 ) -> Step:
     """Modified Gram-Schmidt: project against each earlier block in turn."""
-    S = fl.zeros(U.shape[1], B.shape[1], B)
+    S, Y = fl.zeros(U.shape[1], B.shape[1], B), B
     for J in columns_of(blocks):
         if J.stop > U.shape[1]:
             break
-        S[J] = fl.inner(U[:, J], B)
-        B = fl.subtract_product(B, U[:, J], S[J])
-    return Step(*factor(B, local_qr, fl), S)
+        S[J] = fl.inner(U[:, J], Y)
+        Y = fl.subtract_product(Y, U[:, J], S[J])
+    return _reported(U, B, Y, Step(*factor(Y, local_qr, fl), S), observer)

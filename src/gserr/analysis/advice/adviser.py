@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from gserr.analysis.findings import Finding, findings
 from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.run import make_plan
 from gserr.analysis.theory import Theory
+from gserr.arithmetic.decimal_digits import MAX_DIGITS, DecimalDigits
 from gserr.bounds.numeric import D1
 from gserr.magnitude import Magnitude, magnitude
 from gserr.measurement.dependence import eliminate
@@ -118,13 +120,19 @@ class Adviser:
             elif then.in_range and max(then.bits + spare, fl.bits + 1) <= then.fl.bits:
                 break
         bits = max(now.bits, then.bits)
+        if isinstance(fl, DecimalDigits):  # an exercise stays in decimal
+            bits, digits = now.bits, fl.digits + math.ceil((now.bits + spare - fl.bits) * 0.302)
+            if (digits := max(digits, fl.digits + 1)) <= MAX_DIGITS:
+                name = f"decimal:digits={digits}" + f",rounding={fl.rounding}" * (
+                    "rounding" in fl.name
+                )
         if not now.in_range and replace(now, fl=then.fl).clear:
             words = "take a wider range of exponents"
         else:
             bits, purpose = max(bits, fl.bits + 1), now.shortfall.purpose
             words = f"use more precision, as {purpose} calls for {'at least ' * (not is_sharp)}"
             words += f"{bits} bits" + " and a wider range of exponents" * ("range" in self.causes)
-            if fl.unit_roundoff > magnitude(1, -fl.bits):
+            if fl.unit_roundoff >= magnitude(1, 1 - fl.bits):
                 words += " (u doubles when rounding is not to nearest)"
         leads = self.causes[0] not in _OF_THE_METHOD and others == self._needed
         for _ in range(_MOST_DOUBLINGS):

@@ -12,6 +12,7 @@ import numpy as np
 from gserr.arithmetic import Arithmetic, Matrix
 
 _GUARD_BITS = 128  # exact powers would grow to millions of digits in a tall matrix
+_FEW_ROWS = 32
 
 
 def _rounded(values: Iterable[Any], fl: Arithmetic) -> Matrix:
@@ -26,6 +27,8 @@ def hilbert(fl: Arithmetic, m: int, n: int) -> Matrix:
 
 def vandermonde(fl: Arithmetic, m: int, n: int) -> Matrix:
     def powers(j: int) -> list[Any]:
+        if m <= _FEW_ROWS:  # exactly, since a power such as 0.01 may be a number of the format
+            return [Fraction(j, max(n - 1, 1)) ** i for i in range(m)]
         with gmpy2.context(precision=fl.bits + _GUARD_BITS):
             x = gmpy2.mpfr(j) / max(n - 1, 1)
             return [x**i for i in range(m)]

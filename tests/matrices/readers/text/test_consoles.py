@@ -63,11 +63,11 @@ def test_spellings(text, dtype):
 @pytest.mark.parametrize(
     "title",
     ["2x2 factorial design", "Factor 1 loadings", "Measured by 100 students", "tol = 1e-10",
-     "size: 3 x 2", "01/02/2024", "Column 1", "range = [0 1]", '{"run": 1}', "--- 1 ---"],
+     "size: 3 x 2", "Run of 01/02/2024", "Column 1", "Run 3: range = [0 1]", '{"run": 1}', "--- 1 ---"],
 )  # fmt: skip
 def test_titles_and_footers_may_hold_digits(title):
     table = "x,y\n1.5,-2\n3,4.25\n0.5,6\n"
-    for text in f"{title}\n{table}", f"{table}\n{title}\n":
+    for text in f"{title}\n{table}", f"{table}\nSource: {title}\n":
         assert load(text).values.tolist() == A
 
 

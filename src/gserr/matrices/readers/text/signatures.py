@@ -75,4 +75,6 @@ def is_pasted(lines: list[str]) -> bool:
                 return True
         at_start = at_start and bool(re.match(PROMPT, line[0]))
         ends_in_bracket = ends_in_bracket and not re.match(r"\s*[-+.]?\d[-+.,;\deE\s]*$", line[0])
-    return is_bare(text) or bool(re.fullmatch(r"""\{\s*["'][^"'\n]*["']\s*:.*\}""", text, re.S))
+    return is_bare(text) or bool(
+        re.fullmatch(r"""\{\s*["'][^"'\n]*["']\s*:(\s*[\[{].*|.*\})""", text, re.S)
+    )
