@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from gserr.api.measure import measure
     from gserr.api.qr import qr
     from gserr.api.register_method import register_method
-    from gserr.results import Certificate, Comparison, Errors, Factorization, Report
+    from gserr.experiments.search.search import search
+    from gserr.results import Certificate, Comparison, Errors, Factorization, Report, WorstCase
 
 __all__ = [
     "BreakdownError",
@@ -32,6 +33,7 @@ __all__ = [
     "InputWarning",
     "OrthogonalityWarning",
     "Report",
+    "WorstCase",
     "algorithms",
     "bounds",
     "catalogue",
@@ -45,13 +47,14 @@ __all__ = [
     "measure",
     "qr",
     "register_method",
+    "search",
     "testing",
 ]
 
 # Each name is imported on first use, so that `gserr --help` does not wait for SciPy.
 _MODULES = ["algorithms", "bounds", "experiments", "testing"]
-_FUNCTIONS = [name for name in __all__ if name.islower() and name not in _MODULES]
-_RESULTS = ["Certificate", "Comparison", "Errors", "Factorization", "Report"]
+_FUNCTIONS = {f"api.{x}": [x] for x in __all__ if x.islower() and x not in (*_MODULES, "search")}
+_RESULTS = ["Certificate", "Comparison", "Errors", "Factorization", "Report", "WorstCase"]
 __getattr__, __dir__ = on_first_use(
-    __name__, {"results": _RESULTS} | {f"api.{name}": [name] for name in _FUNCTIONS}, _MODULES
+    __name__, {"results": _RESULTS, "experiments.search.search": ["search"]} | _FUNCTIONS, _MODULES
 )

@@ -28,6 +28,8 @@ def to_json(value: Any) -> Any:
         return {f.name.rstrip("_"): to_json(getattr(value, f.name)) for f in fields(value)}
     if isinstance(value, Mapping):
         return {key: to_json(item) for key, item in value.items()}
+    if getattr(value, "ndim", 0):  # a NumPy array
+        return to_json(value.tolist())
     if isinstance(value, list | tuple):
         return [to_json(item) for item in value]
     if value is None or isinstance(value, str | int):
@@ -339,6 +341,22 @@ class Report(_Shown):
     outcome: Outcome | None = None  # None after a breakdown, like the certificate
     certificate: Certificate | None = None
     reruns: Reruns | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorstCase(_Shown):
+    """The best matrix that a search found, measured again."""
+
+    value: Magnitude | None  # None if the matrix then missed the constraint
+    maximize: str
+    where: str | None
+    method: str
+    arithmetic: str
+    blocks: tuple[int, ...]
+    evaluations: int
+    interrupted: bool
+    measured: Mapping[str, Any]  # the errors, kappa, and all that the formulas mention
+    A: Any
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,11 @@ def from_function(function: Callable[..., Any], name: str, summary: str = "") ->
     )
 
 
+def own_function(method: Method) -> UserFunction:
+    """Of a method that is `from_user`."""
+    return method.algorithm.__self__  # type: ignore[attr-defined]
+
+
 def find_method(method: MethodLike, kind: str = "method") -> Method:
     """The entry for a name, one of BlockStab's identifiers, or a function."""
     if callable(method):

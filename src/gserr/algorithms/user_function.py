@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import traceback
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,21 @@ from gserr.arithmetic.kernels import unit_columns
 from gserr.errors import BreakdownError, InputError
 
 
+class Plugin(NamedTuple):
+    """A file of a user's methods."""
+
+    path: str
+    sha256: str
+
+    def blamed(self, error: BaseException) -> InputError:
+        """The error, at the last line of this file that it passed through."""
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == self.path]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {kind}{error}")
+
+
 class UserFunction:
     """Calls `function(A)`, adding those of `fl`, `blocks` and `local_qr` that it names.
 
@@ -25,10 +41,20 @@ class UserFunction:
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
         self.function, self.name = function, name
+        self.plugin: Plugin | None = None
         try:
-            self.takes = set(inspect.signature(function).parameters)
+            signature = inspect.signature(function)
         except ValueError:  # some compiled functions have no signature
             self.takes = set()
+            return
+        self.takes = set(signature.parameters)
+        try:
+            signature.bind(None, **dict.fromkeys(self.takes & {"fl", "blocks", "local_qr"}))
+        except TypeError as error:
+            raise InputError(
+                f"{name} cannot be called: {error}. A method takes the matrix first, and then "
+                "any of fl, blocks and local_qr."
+            ) from None
 
     def as_local_qr(self, B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
         return self._call(B, fl)
@@ -36,7 +62,17 @@ class UserFunction:
     def as_method(
         self, A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, _: Observer
     ) -> tuple[Matrix, Matrix]:
-        return self._call(A, fl, blocks=blocks, local_qr=lambda B: factor(B, qr.first_pass, fl))
+        def local_qr(*given: Any, **named: Any) -> tuple[Matrix, Matrix]:
+            shape: Any = getattr(given[0], "shape", ()) if len(given) == 1 and not named else ()
+            if len(shape) != 2 or not 1 <= shape[1] <= shape[0]:
+                found = f"an array of shape {shape}" if shape else "other arguments"
+                raise InputError(
+                    f"{self.name} called local_qr with {found}. Write Q, R = local_qr(Y), for one "
+                    "tall matrix Y such as A[:, j : j + p]."
+                )
+            return factor(fl.round(given[0]), qr.first_pass, fl)
+
+        return self._call(A, fl, blocks=tuple(blocks), local_qr=local_qr)
 
     def _call(self, A: Matrix, fl: Arithmetic, **offered: Any) -> tuple[Matrix, Matrix]:
         asked = {key: value for key, value in {"fl": fl, **offered}.items() if key in self.takes}
@@ -46,6 +82,10 @@ class UserFunction:
                 result = self.function(fl.copy(A) if own_numbers else fl.export(A), **asked)
         except (np.linalg.LinAlgError, ZeroDivisionError) as error:
             raise BreakdownError(f"{self.name} failed: {error}") from None
+        except Exception as error:
+            if self.plugin and not isinstance(error, BreakdownError | MemoryError):
+                raise self.plugin.blamed(error) from None
+            raise
         Q, R = self._checked(result, *A.shape)
         return _positive_diagonal(fl.round(Q), fl.round(R), fl)
 

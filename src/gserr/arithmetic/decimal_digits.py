@@ -70,6 +70,9 @@ class DecimalDigits(Arithmetic):
         fraction = scalars.to_fractions(x)[0]
         return self._context.divide(fraction.numerator, fraction.denominator)
 
+    def export(self, X: Matrix) -> Matrix:
+        return np.where(X == 0, Decimal(0), X)  # and not 0E-8
+
     def exponents(self, X: Matrix) -> Exponents:
         rough = Multiprecision(30)
         return rough.exponents(rough.round(X))

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gserr.cli.plugins import takes_plugins
 from gserr.errors import BreakdownError, InputError, InputWarning
 from gserr.version import __version__
 
@@ -21,12 +22,14 @@ COMMANDS = {
     "compare": "Methods side by side on one matrix.",
     "bounds": "The paper's formulas, symbolic or evaluated.",
     "explain": "An equation, lemma or symbol in plain words.",
+    "search": "Look for the matrix on which a method does worst.",
     "run": "Run an experiment from its TOML file.",
     "plot": "Redraw an experiment from its stored rows.",
     "reproduce": "Run the shipped experiments and draw every figure.",
     "explore": "Open a live explorer in the browser.",
     "list": "The methods, matrices, arithmetics or experiments.",
 }
+_WITH_METHODS = ("check", "qr", "compare", "search", "run", "list", "explain")
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,6 +59,8 @@ def _application(called: str | None) -> typer.Typer:
     app.callback()(_root)
     for name, summary in COMMANDS.items():
         function = import_module(f"gserr.cli.{name}").command if name == called else lambda: None
+        if name == called and name in _WITH_METHODS:
+            function = takes_plugins(function)
         app.command(name, short_help=summary)(function)
     return app
 

@@ -64,6 +64,11 @@ class Factors:
         return Measured.of(self.A, self.Q, self.R, self.fl)
 
     @property
+    def loss(self) -> Magnitude:
+        """Alone, it costs less than half as much."""
+        return plain(Meter(self.fl).defect(self.Q).hermitian_norm())
+
+    @property
     def errors(self) -> Errors:
         measured, meter = self.measured, Meter(self.fl)
         gap = (meter.inner(self.A) - meter.small_inner(self.R)).rounded().hermitian_norm()

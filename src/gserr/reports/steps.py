@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from gserr.magnitude import log2, short
@@ -76,6 +76,7 @@ def title(block: BlockSteps, steps: Steps) -> str:
 def remarks(one: PassSteps, block: BlockSteps) -> tuple[str, str]:
     """How many digits cancelled, and the angle in degrees, as in "90 - 3.1e-15"."""
     digits = "All" if not one.kept else f"{max(-log2(one.kept) * math.log10(2), 0):.1f}"
+    digits = "No" if digits == "0.0" else digits
     cosine = one.cosine or 0
     if 0 < cosine < 1e-4:
         return digits, f"90 - {short(cosine * 180 / math.pi)}"
@@ -86,10 +87,14 @@ def describe_steps(steps: Steps) -> Document:
     document = Document()
     if steps.blocks:
         s, y, r, q, b = "SYRQB" if max(x.width for x in steps.blocks) > 1 else "syrqb"
+        second = (
+            f" The digit in {s}1 or {s}2 counts the pass. In an exact run {s}2 is 0, so here it is "
+            "the error of pass 1, which pass 2 removes."
+        ) * any(len(x.passes) > 1 for x in steps.blocks)
         document.paragraph(
             f"A pass projects {b} against the earlier columns U, which gives {s} and "
-            f"{y} = {b} - U {s}.\nIt then factors {y} = {q} {r}. Beside each value stands what the "
-            "same step gives without any rounding.\nWrong digits are in [brackets].",
+            f"{y} = {b} - U {s}. It then factors {y} = {q} {r}. The exact values are those of a run "
+            f"without any rounding, and wrong digits are in [brackets].{second}",
             "muted",
         )
     for block in steps.blocks:
@@ -126,8 +131,13 @@ def _add_table(
     sides = [side for side in sides if side]
     width = len(sides[0][0])
     empty: list[Cell] = [""] * width
-    rows = [list(chain(*parts)) for parts in zip_longest(*sides, fillvalue=empty)]
-    document.table(["", "computed", "exact"][:width] * len(sides), rows, "lrr"[:width] * len(sides))
+    rule = Text("|", "muted")
+    rows = [
+        [cell for part in parts for cell in (rule, *part)][1:]
+        for parts in zip_longest(*sides, fillvalue=empty)
+    ]
+    header = ["", "", "computed", "exact"][: width + 1] * len(sides)
+    document.table(header[1:], rows, ("llrr"[: width + 1] * len(sides))[1:])
 
 
 def _rows(quantity: Quantity, block: BlockSteps, digits: int, index: str) -> Iterator[list[Cell]]:
@@ -136,7 +146,7 @@ def _rows(quantity: Quantity, block: BlockSteps, digits: int, index: str) -> Ite
     for j in range(len(own[0])):
         for i in range(j + 1 if quantity.name == "R" else len(own)):
             place = f"({i + 1},{j + 1})" if block.width > 1 else f"({i + 1})"
-            wrong = any(part.wrong for part in own[i][j])
+            wrong = any(x.wrong and 2 * len(x.wrong) >= len(x.right) for x in own[i][j])
             cells = [joined([str(part) for part in X[i][j]]) for X in (own, true)]
             label = name + place * (quantity.shape != (1, 1))
             exact = [Text(cells[1], "muted")] * bool(quantity.exact)

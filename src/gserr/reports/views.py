@@ -9,7 +9,7 @@ from gserr.reports.check import describe_blocks, describe_kappa, describe_report
 from gserr.reports.document import Cell, Document, Text
 from gserr.reports.numbers import MISSING, number
 from gserr.reports.steps import describe_steps
-from gserr.results import Certificate, Comparison, Errors, Report, Steps, Trial
+from gserr.results import Certificate, Comparison, Errors, Report, Steps, Trial, WorstCase
 
 _ERRORS = ["||I - Q'Q||", "||A - QR|| / ||A||", "||A'A - R'R|| / ||A||^2"]
 
@@ -59,3 +59,24 @@ def _row(trial: Trial) -> list[Cell]:
     syncs = MISSING if trial.syncs is None else str(trial.syncs)
     outcome = Text(str(trial.outcome), "good" if trial.outcome == "accurate" else "bad")
     return [trial.method, outcome, *map(number, errors), syncs, f"{trial.seconds:.4f}"]
+
+
+@describe.register
+def _worst_case(found: WorstCase) -> Document:
+    (m, n), where = found.A.shape, f" where {found.where}" * bool(found.where)
+    document = Document().paragraph(
+        f"{found.method} in {found.arithmetic}, {m} x {n}, {describe_blocks(found.blocks)}: "
+        f"{found.evaluations} matrices tried" + ", and then interrupted" * found.interrupted
+    )
+    if found.value is None:
+        document.paragraph("Measured again, the best matrix misses the constraint.", "bad")
+    else:
+        document.paragraph(
+            f"The largest {found.maximize} found{where} is {number(found.value, 4)}. "
+            "A search is evidence: the true maximum may be larger."
+        )
+    rows = [
+        [name, str(x) if isinstance(x, str | int) else number(x, 4)]
+        for name, x in found.measured.items()
+    ]
+    return document.table(["on that matrix", "value"], rows, "lr")

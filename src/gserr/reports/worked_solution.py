@@ -15,7 +15,7 @@ def worked_solution(steps: Steps) -> str:
     lines = [
         r"% Needs \usepackage{amsmath}.",
         r"\noindent $U$ holds the earlier columns of $Q$. Wrong digits are underlined. The exact "
-        "values are those that the same steps give without any rounding.",
+        "values are those of a run without any rounding.",
     ]
     for block in steps.blocks:
         lines += ["", rf"\paragraph{{{title(block, steps)}.}}", *_block(block, steps.digits)]

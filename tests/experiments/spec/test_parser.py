@@ -60,7 +60,7 @@ EXPECT = MATRIX + '[[expect]]\nclaim = "c"\n'
         (EXPECT + "value = 'loss'\nprinted = 1", "nothing is expected"),
         (EXPECT + "value = 'loss'\nwithin = 2", "needs a printed value"),
         (EXPECT + "value = 'loss'\nat_most = nan", 'unknown column "nan"'),
-        (EXPECT + "value = 'loss + 1'\nat_most = 1", "not a product"),
+        (EXPECT + "value = 'loss +'\nat_most = 1", "ends too early"),
         (EXPECT + "value = 'verdict'\ndiffers_from = 'violate'", 'Did you mean "violated"'),
         (EXPECT + "value = 'loss'\nat_most = 1\nwhere.method = 'cgs'", "Choose from: bcgs2."),
     ],

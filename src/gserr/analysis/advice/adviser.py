@@ -59,7 +59,9 @@ class Adviser:
         needed, name, bits, remark = self._needed, None, None, None
         now, suggestions = self._forecast(needed), list[Suggestion]()
         if self.insight.hopeless:
-            remark = "The columns are exactly dependent, so no precision helps."
+            remark = (
+                "Before any rounding, the columns are exactly dependent, so no precision helps."
+            )
             suggestions += self._dropped_columns()
         elif self.causes[0] == "bound" and not needed:
             remark = "With lemmas=True, the audit finds the inequality that fails."

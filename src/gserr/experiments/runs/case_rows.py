@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -24,6 +24,7 @@ from gserr.experiments.spec.cases import Case, Input
 from gserr.experiments.spec.columns import ASSUMPTIONS, Row, to_text
 from gserr.magnitude import ratio
 from gserr.matrices import gallery
+from gserr.matrices.source import Source
 from gserr.measurement.certificate import Proof
 from gserr.measurement.condition import Conditioning
 from gserr.measurement.errors import Factors, Measured
@@ -95,7 +96,8 @@ def _tables(case: Case) -> dict[str, list[Row]]:
     }
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):
-        _add_theory(tables, case, matrix, plan)
+        tables |= theory_tables(source, plan, case.d1, case.record)
+        tables["rows"] = [row := row | tables["rows"][0]]
     if {"columns", "pairs", "distance", "certificate"} & set(case.record) and not result.breakdown:
         A = source.matrix(run := plan.start())
         Q, R = plan.run(A, run)
@@ -104,20 +106,24 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         if "pairs" in case.record:
             tables["pairs"] = list(_pairs(Q, fl))
         if "distance" in case.record:
-            row |= _distances(A, Q, R, fl)
+            row |= distances(A, Q, R, fl)
         if "certificate" in case.record:
-            row |= _certified(Factors(A, Q, R, fl))
+            row |= certified(Factors(A, Q, R, fl))
     return tables
 
 
-def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan: Plan) -> None:
-    if not (plan.method.is_bcgs2 or "blocks" in case.record):
-        return
-    run = MeasuredRun(matrix.source, plan, case.d1, lemmas="slack" in case.record)
-    if "blocks" in case.record:
+def theory_tables(
+    source: Source, plan: Plan, d1: float | None, record: Collection[str]
+) -> dict[str, list[Row]]:
+    """What the theorems add: to the main row, and in the tables that `record` names."""
+    tables: dict[str, list[Row]] = {"rows": [{}]}
+    if not (plan.method.is_bcgs2 or "blocks" in record):
+        return tables
+    run = MeasuredRun(source, plan, d1, lemmas="slack" in record)
+    if "blocks" in record:
         tables["blocks"] = block_rows(run.leading, run.steps)
     if not plan.method.is_bcgs2:
-        return
+        return tables
     (word, reason), steps = verdict(run, list(findings(run))), block_rows((), run.steps)
     tables["rows"][0] |= {
         "verdict": word,
@@ -129,6 +135,7 @@ def _add_theory(tables: dict[str, list[Row]], case: Case, matrix: _Matrix, plan:
     }
     if run.audit and run.measured and word == "guaranteed":
         tables["slack"] = slack_rows(slack_of(run.audit, run.measured))
+    return tables
 
 
 def _assumptions(steps: tuple[StepReport, ...]) -> str:
@@ -154,7 +161,7 @@ def _pairs(Q: Matrix, fl: Arithmetic) -> Iterator[Row]:
         yield {"pair": f"q{i + 1}'q{j + 1}", "product": G[i, j].real, "overlap": abs(G[i, j])}
 
 
-def _certified(factors: Factors) -> Row:
+def certified(factors: Factors) -> Row:
     c = Proof(factors).certificate
     return {
         "certified_columns": c.columns,
@@ -164,7 +171,7 @@ def _certified(factors: Factors) -> Row:
     }
 
 
-def _distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
+def distances(A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Row:
     """From the factors of the same stored A in mpmath, which are exact for the purpose."""
     wide = Multiprecision(max(_EXACT_BITS, 3 * fl.bits))
     exact = Options(method="householder").plan(len(A), len(R), wide)

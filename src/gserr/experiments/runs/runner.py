@@ -9,6 +9,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from gserr.algorithms.registry import own_function
 from gserr.experiments.runs import storage
 from gserr.experiments.runs.case_rows import measure_case, release_matrix
 from gserr.experiments.runs.storage import Journal, TextTables
@@ -38,12 +39,16 @@ class Job:
         check_outputs(self.spec, origin, [settings for settings, _ in self.cases])
         if folder is not None:
             storage.claim(folder, self.spec.name, self.spec.tables)
-        self.environment = storage.environment()
+        own = {method for _, case in self.cases for method in case.own_methods}
+        plugins = sorted({plugin for method in own if (plugin := own_function(method).plugin)})
+        self.environment = storage.environment() | {
+            "plugins": {Path(plugin.path).name: plugin.sha256 for plugin in plugins}
+        }
         self.journal = None if folder is None else Journal(folder)
         self.done: dict[str, TextTables] = {}
 
     def key(self, case: Case) -> str:
-        """Changes with a file's content and with a library's version, but not with a label."""
+        """Changes with a file, a plugin or a library's version, but not with a label."""
         return hashlib.sha256(repr((case, self.environment)).encode()).hexdigest()[:32]
 
     def resume(self) -> list[Case]:

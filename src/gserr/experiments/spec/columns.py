@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 from gserr.magnitude import decimal, magnitude, plain
+from gserr.results import Outcome, Verdict
 
 Row: TypeAlias = dict[str, Any]  # None marks a value that does not exist
 
@@ -85,6 +86,7 @@ COLUMNS = {
 }
 
 ASSUMPTIONS = ("(3.3) holds", "only (3.6) holds", "neither holds")
+WORDS = {"verdict": get_args(Verdict), "outcome": get_args(Outcome), "assumptions": ASSUMPTIONS}
 
 _NAMES = list(COLUMNS)
 SETTINGS = tuple(_NAMES[: _NAMES.index("m")])

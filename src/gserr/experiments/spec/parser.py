@@ -6,16 +6,15 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import ValidationError
 
 from gserr.errors import InputError, unknown_name
-from gserr.experiments.spec.columns import ASSUMPTIONS, SETTINGS, SWEEP, TABLES, Row, column
+from gserr.experiments.spec.columns import SETTINGS, SWEEP, TABLES, WORDS, Row, column
 from gserr.experiments.spec.formulas import term
 from gserr.experiments.spec.model import FORMAT, Expectation, Limits, Plot, Spec, Table, Where
 from gserr.experiments.spec.selection import own_name
-from gserr.results import Outcome, Verdict
 
 _MAX_BYTES = 2**22
 _NAMING = ("grid", "matrix_label", "method", "method_label")
@@ -73,8 +72,7 @@ def variables(spec: Spec) -> list[str]:
 def check_outputs(spec: Spec, origin: str, settings: Sequence[Row]) -> None:
     """Refuse, before anything is run, a plot, table or expectation with a misspelled word."""
     words = {name: list(dict.fromkeys(str(row[name]) for row in settings)) for name in _NAMING}
-    words |= {"verdict": list(get_args(Verdict)), "assumptions": list(ASSUMPTIONS)}
-    words["outcome"] = list(get_args(Outcome))
+    words |= {name: list(known) for name, known in WORDS.items()}
     sections: dict[str, list[Any]] = {"plot": spec.plot, "table": spec.table, "expect": spec.expect}
     for kind, outputs in sections.items():
         taken = {"published", "expectations"} if kind == "table" else set()

@@ -1,0 +1,1 @@
+"""The search for the matrix on which a method does worst."""
