@@ -39,7 +39,21 @@ class Method:
     stable: bool = False  # meets (1.4) and (1.5) on every block
     guarded: bool = False  # tests each block, so as to meet them
     from_user: bool = False  # a function given to `register_method` or passed as the method
+    recipe: tuple[str, ...] = ()  # its mathematics, line by line, for `gserr explain`
 
+    @property
+    def group(self) -> str:
+        """Its key in `GROUPS`."""
+        return "classic" if self.name in CLASSICS else self.works_by
+
+
+CLASSICS = ("cgs", "mgs", "cgs2", "bcgs", "bmgs", "bcgs2", "householder", "givens", "cholesky")
+GROUPS = {
+    "classic": "the classics",
+    "columns": "others by columns",
+    "blocks": "others by blocks",
+    "whole": "others on the whole matrix",
+}
 
 _ANY, _NONE = "u", "no bound"
 _LINEAR, _SQUARE = "u kappa", "u kappa^2"
@@ -51,52 +65,116 @@ _plain, _pip, _pio = block_cgs_step, passes.pythagorean, passes.pythagorean_by_q
 _cgs_p, _bare = passes.pythagorean_column, passes.bare
 _three, _one = compact_mgs.three_syncs, compact_mgs.one_sync
 
+# The lines that recipes share. U is the finished part of Q, and B or b comes next in A.
+_PLAIN = "S = U'B,  Y = B - U S,  Q R = local QR of Y"
+_PIP = "S = U'B,  R = chol(B'B - S'S),  Q = (B - U S) R^-1"
+_PIO = "S = U'B,  R = chol(F'F - G'G),  Q = (B - U S) R^-1"
+_PIO_FACTORS = "F and G are the R factors of B and S"
+_BARE = "S = U'B,  Q = B - U S,  R = I"
+_CGS = "s = U'b,  y = b - U s,  r = ||y||,  q = y / r"
+_CGS_P = "s = U'b,  r = sqrt(||b|| - ||s||) sqrt(||b|| + ||s||),  q = (b - U s) / r"
+_MGS = "y = b;  for each column q_i of U:  s_i = q_i'y,  y = y - q_i s_i"
+_NORMALIZE = "r = ||y||,  q = y / r"
+_AHEAD = "look-ahead: the sync of pass 2 also forms the inner products for the next pass 1"
+_LATE = "the first block is normalized by Cholesky, in the sync that serves the second"
+_BY_PRODUCT = (
+    "S = T'(U'B),  Y = B - U S,  Q R = local QR of Y",
+    "T is upper triangular with a unit diagonal, and gains the columns -T (U'Q)",
+)
+_BY_SOLVE = (
+    "solve T'S = U'B,  Y = B - U S,  Q R = local QR of Y",
+    "T is upper triangular with a unit diagonal, and gains the columns U'Q",
+)
+_DELAY = "to save syncs, all but the last local QR are R = chol(Y'Y), Q = Y R^-1, one step late"
+
+
+def _two_passes(first: str, second: str = "", *remarks: str) -> tuple[str, ...]:
+    b, q, s, r = "BQSR" if "U'B" in first else "bqsr"
+    return (
+        f"pass 1:  {first}",
+        f"pass 2:  {second or 'the same'},  with the {q} of pass 1 as {b}",
+        f"keep the {q} of pass 2,  {s} = {s}_1 + {s}_2 {r}_1,  {r} = {r}_2 {r}_1",
+        *remarks,
+    )
+
+
+def _two_runs(name: str) -> tuple[str, ...]:
+    return f"A = Q_1 R_1 by {name}", f"Q_1 = Q R_2 by {name}", "R = R_2 R_1"
+
+
 # fmt: off
 _BY_BLOCKS = [
     Method("bcgs2", "the paper's Function 2.5: two plain passes on each block",
-           block_cgs2, "4", _THEOREM, ("bcgs_iro", "bcgsi+"), is_bcgs2=True),
+           block_cgs2, "4", _THEOREM, ("bcgs_iro", "bcgsi+"), is_bcgs2=True,
+           recipe=_two_passes(_PLAIN)),
     Method("bcgs2_safe", "BCGS2, repairing each block that misses (3.6)",
-           bcgs2_safe, "4, more in a repair", _ANY, is_bcgs2=True, repairs=True),
-    Method("bcgs", "one plain pass on each block",
-           each_block(_plain), "2", _NONE),
+           bcgs2_safe, "4, more in a repair", _ANY, is_bcgs2=True, repairs=True,
+           recipe=_two_passes(_PLAIN, "", "if (3.6) fails, make a third pass",
+                              "if it fails again, redo the block column by column",
+                              "replace a column of which nothing is left by a random one")),
+    Method("bcgs", "block classical Gram-Schmidt: one plain pass on each block",
+           each_block(_plain), "2", _NONE,
+           recipe=(_PLAIN,)),
     Method("bcgs_twice", "all of bcgs, twice",
-           twice(each_block(_plain)), "4", _NONE, ("bcgs_ro",)),
+           twice(each_block(_plain)), "4", _NONE, ("bcgs_ro",),
+           recipe=_two_runs("bcgs")),
     Method("bcgs_pythagorean", "one Pythagorean pass, from inner products (PIP)",
-           each_block(_pip), "1", _SQUARE, ("bcgs_pip",)),
+           each_block(_pip), "1", _SQUARE, ("bcgs_pip",),
+           recipe=(_PIP,)),
     Method("bcgs_pythagorean_twice", "all of bcgs_pythagorean, twice",
-           twice(each_block(_pip)), "2", _U_IF_SQUARE, ("bcgs_pip_ro",)),
+           twice(each_block(_pip)), "2", _U_IF_SQUARE, ("bcgs_pip_ro",),
+           recipe=_two_runs("bcgs_pythagorean")),
     Method("bcgs2_pythagorean", "two PIP passes on each block",
-           each_block(_pip, _pip), "2", _U_IF_SQUARE, ("bcgs_pip_iro",)),
+           each_block(_pip, _pip), "2", _U_IF_SQUARE, ("bcgs_pip_iro",),
+           recipe=_two_passes(_PIP)),
     Method("bcgs_pythagorean_qr", "one Pythagorean pass, from R factors (PIO)",
-           each_block(_pio), "2", _SQUARE, ("bcgs_pio",)),
+           each_block(_pio), "2", _SQUARE, ("bcgs_pio",),
+           recipe=(_PIO, _PIO_FACTORS)),
     Method("bcgs_pythagorean_qr_twice", "all of bcgs_pythagorean_qr, twice",
-           twice(each_block(_pio)), "4", _U_IF_SQUARE, ("bcgs_pio_ro",)),
+           twice(each_block(_pio)), "4", _U_IF_SQUARE, ("bcgs_pio_ro",),
+           recipe=_two_runs("bcgs_pythagorean_qr")),
     Method("bcgs2_pythagorean_qr", "two PIO passes on each block",
-           each_block(_pio, _pio), "4", _U_IF_SQUARE, ("bcgs_pio_iro",)),
+           each_block(_pio, _pio), "4", _U_IF_SQUARE, ("bcgs_pio_iro",),
+           recipe=_two_passes(_PIO, "", _PIO_FACTORS)),
     Method("bcgs2_3sync", "a bare pass, then a plain one",
-           each_block(_bare, _plain), "3", "u kappa, while u kappa^2 < 1", ("bcgs_iro_3s",)),
+           each_block(_bare, _plain), "3", "u kappa, while u kappa^2 < 1", ("bcgs_iro_3s",),
+           recipe=_two_passes(_BARE, _PLAIN)),
     Method("bcgs2_2sync", "a bare pass, then PIP",
-           each_block(_bare, _pip), "2", _SQUARE_IF_CUBE, ("bcgs_iro_2s",)),
+           each_block(_bare, _pip), "2", _SQUARE_IF_CUBE, ("bcgs_iro_2s",),
+           recipe=_two_passes(_BARE, _PIP)),
     Method("bcgs2_1sync", "a bare pass, then PIP with look-ahead",
-           look_ahead("bare"), "1", _SQUARE_IF_CUBE, ("bcgs_iro_1s",)),
+           look_ahead("bare"), "1", _SQUARE_IF_CUBE, ("bcgs_iro_1s",),
+           recipe=_two_passes(_BARE, _PIP, _AHEAD)),
     Method("bcgs2_late", "bcgs2_1sync, with the first block normalized by Cholesky too",
-           look_ahead("bare", late_first_block=True), "1", _SQUARE_IF_CUBE, ("bcgs_iro_ls",)),
+           look_ahead("bare", late_first_block=True), "1", _SQUARE_IF_CUBE, ("bcgs_iro_ls",),
+           recipe=_two_passes(_BARE, _PIP, _AHEAD, _LATE)),
     Method("bcgs2_pythagorean_1sync", "PIP, then PIP with look-ahead",
-           look_ahead("pythagorean"), "1", _U_IF_SQUARE, ("bcgs_iro_p_1s",)),
+           look_ahead("pythagorean"), "1", _U_IF_SQUARE, ("bcgs_iro_p_1s",),
+           recipe=_two_passes(_PIP, "", _AHEAD)),
     Method("bcgs2_pythagorean_2sync", "a plain pass, then PIP with look-ahead",
-           look_ahead("plain"), "2", _U_IF_LINEAR, ("bcgs_iro_p_2s",)),
+           look_ahead("plain"), "2", _U_IF_LINEAR, ("bcgs_iro_p_2s",),
+           recipe=_two_passes(_PLAIN, _PIP, _AHEAD)),
     Method("bcgs2_adaptive", "the Pythagorean 1sync while it is safe, then the 2sync",
-           look_ahead("adaptive"), "1, then 2", _U_IF_LINEAR, ("bcgs_iro_p_1s_2s",)),
-    Method("bmgs", "project against each earlier block in turn",
-           modified(), "k in block k", _LINEAR),
+           look_ahead("adaptive"), "1, then 2", _U_IF_LINEAR, ("bcgs_iro_p_1s_2s",),
+           recipe=("start as bcgs2_pythagorean_1sync",
+                   "once chol fails, or the Q of pass 1 has kappa^2 >= 3:",
+                   "go on from that block as bcgs2_pythagorean_2sync")),
+    Method("bmgs", "block modified Gram-Schmidt: project against each earlier block in turn",
+           modified(), "k in block k", _LINEAR,
+           recipe=("Y = B;  for each block Q_i of U:  S_i = Q_i'Y,  Y = Y - Q_i S_i",
+                   "Q R = local QR of Y")),
     Method("bmgs_3sync", "bmgs by a product with a triangular T",
-           _three(inverse=False), "3", _LINEAR, ("bmgs_svl",)),
+           _three(inverse=False), "3", _LINEAR, ("bmgs_svl",),
+           recipe=_BY_PRODUCT),
     Method("bmgs_3sync_solve", "bmgs by a solve with a triangular T",
-           _three(inverse=True), "3", _LINEAR, ("bmgs_lts",)),
+           _three(inverse=True), "3", _LINEAR, ("bmgs_lts",),
+           recipe=_BY_SOLVE),
     Method("bmgs_1sync", "bmgs_3sync, normalizing one step late by Cholesky",
-           _one(inverse=False), "1", _SQUARE, ("bmgs_cwy",)),
+           _one(inverse=False), "1", _SQUARE, ("bmgs_cwy",),
+           recipe=(*_BY_PRODUCT, _DELAY)),
     Method("bmgs_1sync_solve", "bmgs_3sync_solve, normalizing one step late by Cholesky",
-           _one(inverse=True), "1", _SQUARE, ("bmgs_icwy",)),
+           _one(inverse=True), "1", _SQUARE, ("bmgs_icwy",),
+           recipe=(*_BY_SOLVE, _DELAY)),
 ]
 
 _HOUSEHOLDER_FIRST = {
@@ -108,34 +186,48 @@ _HOUSEHOLDER_FIRST = {
 }
 
 _BY_COLUMNS = [
-    Method("cgs2", "the paper's Function 2.2: BCGS2 at p = 1",
-           block_cgs2, "4", _THEOREM, ("cgs_iro",), is_bcgs2=True),
+    Method("cgs2", "two passes of cgs on each column: the paper's Function 2.2",
+           block_cgs2, "4", _THEOREM, ("cgs_iro",), is_bcgs2=True,
+           recipe=_two_passes(_CGS)),
     Method("cgs", "classical Gram-Schmidt",
-           each_block(_plain), "2", "no bound; often u kappa^2"),
+           each_block(_plain), "2", "no bound; often u kappa^2",
+           recipe=(_CGS,)),
     Method("cgs_twice", "all of cgs, twice",
-           twice(each_block(_plain)), "4", _NONE, ("cgs_ro",)),
+           twice(each_block(_plain)), "4", _NONE, ("cgs_ro",),
+           recipe=_two_runs("cgs")),
     Method("cgs2_late", "bcgs2_late at p = 1",
-           look_ahead("bare", late_first_block=True), "1", _U_IF_LINEAR, ("cgs_iro_ls",)),
+           look_ahead("bare", late_first_block=True), "1", _U_IF_LINEAR, ("cgs_iro_ls",),
+           recipe=_two_passes(_BARE, _PIP, _AHEAD, _LATE)),
     Method("cgs_pythagorean", "cgs with the pivot from Pythagoras",
-           each_block(_cgs_p), "1", _SQUARE, ("cgs_p",)),
+           each_block(_cgs_p), "1", _SQUARE, ("cgs_p",),
+           recipe=(_CGS_P,)),
     Method("cgs_pythagorean_twice", "all of cgs_pythagorean, twice",
-           twice(each_block(_cgs_p)), "2", _U_IF_SQUARE, ("cgs_p_ro",)),
+           twice(each_block(_cgs_p)), "2", _U_IF_SQUARE, ("cgs_p_ro",),
+           recipe=_two_runs("cgs_pythagorean")),
     Method("cgs2_pythagorean", "two Pythagorean passes on each column",
-           each_block(_cgs_p, _cgs_p), "2", _U_IF_SQUARE, ("cgs_p_iro",)),
+           each_block(_cgs_p, _cgs_p), "2", _U_IF_SQUARE, ("cgs_p_iro",),
+           recipe=_two_passes(_CGS_P)),
     Method("mgs", "modified Gram-Schmidt",
-           modified(), "k in column k", _LINEAR),
+           modified(), "k in column k", _LINEAR,
+           recipe=(_MGS, _NORMALIZE)),
     Method("mgs_twice", "all of mgs, twice",
-           twice(modified()), "2k in column k", _U_IF_LINEAR, ("mgs_ro",)),
+           twice(modified()), "2k in column k", _U_IF_LINEAR, ("mgs_ro",),
+           recipe=_two_runs("mgs")),
     Method("mgs2", "two modified passes on each column",
-           modified(twice=True), "2k in column k", _U_IF_LINEAR, ("mgs_iro",)),
+           modified(twice=True), "2k in column k", _U_IF_LINEAR, ("mgs_iro",),
+           recipe=_two_passes(f"{_MGS};  {_NORMALIZE}")),
     Method("mgs_3sync", "bmgs_3sync at p = 1",
-           _three(inverse=False), "3", _LINEAR, ("mgs_svl",)),
+           _three(inverse=False), "3", _LINEAR, ("mgs_svl",),
+           recipe=_BY_PRODUCT),
     Method("mgs_3sync_solve", "bmgs_3sync_solve at p = 1",
-           _three(inverse=True), "3", _LINEAR, ("mgs_lts",)),
+           _three(inverse=True), "3", _LINEAR, ("mgs_lts",),
+           recipe=_BY_SOLVE),
     Method("mgs_1sync", "bmgs_1sync at p = 1",
-           _one(inverse=False), "1", _LINEAR, ("mgs_cwy",)),
+           _one(inverse=False), "1", _LINEAR, ("mgs_cwy",),
+           recipe=(*_BY_PRODUCT, _DELAY)),
     Method("mgs_1sync_solve", "bmgs_1sync_solve at p = 1",
-           _one(inverse=True), "1", _LINEAR, ("mgs_icwy",)),
+           _one(inverse=True), "1", _LINEAR, ("mgs_icwy",),
+           recipe=(*_BY_SOLVE, _DELAY)),
 ]
 
 
@@ -148,21 +240,35 @@ def _direct(
 _cholesky = all_at_once(local_qr.cholesky_qr)
 
 _WHOLE = [
-    _direct("householder", "reflections; normalization at p = 1",
-            local_qr.householder, _ANY, "houseqr", stable=True),
-    _direct("givens", "plane rotations",
-            local_qr.givens, _ANY, stable=True),
+    _direct("householder", "QR by reflections; a single column is just normalized",
+            local_qr.householder, _ANY, "houseqr", stable=True,
+            recipe=("for each column j:  a reflection H_j = I - 2 v v' zeroes it below row j",
+                    "R = H_n ... H_1 A,  Q = the first n columns of H_1 ... H_n")),
+    _direct("givens", "QR by plane rotations",
+            local_qr.givens, _ANY, stable=True,
+            recipe=("rotate two rows at a time, so as to zero one entry below the diagonal",
+                    "R is what remains of A, and Q' is the product of the rotations")),
     _direct("tsqr", "Householder on slabs of rows, then on their R factors",
-            local_qr.tsqr, _ANY, stable=True),
+            local_qr.tsqr, _ANY, stable=True,
+            recipe=("cut A into slabs of rows A_i, and factor each:  A_i = Q_i R_i",
+                    "stack the R_i, and factor the stack as W R",
+                    "slab i of Q is Q_i W_i, where W_i holds the rows of W that belong to R_i")),
     _direct("fast", "Cholesky QR where it loses nothing, Householder elsewhere",
-            local_qr.fast, _ANY, guarded=True),
+            local_qr.fast, _ANY, guarded=True,
+            recipe=("R = chol(A'A)",
+                    "if R, with columns of unit length, has kappa <= 2:  Q = A R^-1",
+                    "otherwise:  Householder QR")),
     _direct("cholesky", "R = chol(A'A) and Q = A R^-1",
-            local_qr.cholesky_qr, _SQUARE, "cholqr"),
+            local_qr.cholesky_qr, _SQUARE, "cholqr",
+            recipe=("G = A'A,  R = chol(G),  Q = A R^-1",)),
     Method("cholesky_twice", "all of cholesky, twice",
-           twice(_cholesky), "2", _U_IF_SQUARE, ("cholqr_ro", "cholqr2")),
+           twice(_cholesky), "2", _U_IF_SQUARE, ("cholqr_ro", "cholqr2"),
+           recipe=_two_runs("cholesky")),
     Method("shifted_cholesky", "Cholesky QR of a shifted A'A, then cholesky_twice",
            then(all_at_once(local_qr.shifted_cholesky_qr), twice(_cholesky)),
-           "3", _U_IF_LINEAR, ("sh_cholqr_roro",)),
+           "3", _U_IF_LINEAR, ("sh_cholqr_roro",),
+           recipe=("R_1 = chol(A'A + 22 (m n + n (n + 1)) u ||A||^2 I),  Q_1 = A R_1^-1",
+                   "Q_1 = Q R_2 by cholesky_twice,  R = R_2 R_1")),
 ]
 # fmt: on
 
@@ -175,6 +281,7 @@ BUILT_IN = [
             summary=f"{method.name}, with Householder QR on the first block",
             aliases=(_HOUSEHOLDER_FIRST[method.name],),
             householder_first=True,
+            recipe=("first block:  Householder QR, whatever the local QR", *method.recipe),
         )
         for method in _BY_BLOCKS
         if method.name in _HOUSEHOLDER_FIRST

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, TypeAlias
 
-from gserr.algorithms.catalogue import BUILT_IN, Method
+from gserr.algorithms.catalogue import BUILT_IN, CLASSICS, GROUPS, Method
 from gserr.algorithms.local_qr import householder
 from gserr.algorithms.step import NOBODY, LocalQR, LocalQRs
 from gserr.algorithms.user_function import UserFunction
@@ -37,15 +38,34 @@ def from_function(function: Callable[..., Any], name: str, summary: str = "") ->
     )
 
 
+def in_order() -> list[Method]:
+    """The classics, and then the other groups, each by name."""
+
+    def place(method: Method) -> tuple[int, int, str]:
+        rank = CLASSICS.index(method.name) if method.name in CLASSICS else 0
+        return list(GROUPS).index(method.group), rank, method.name
+
+    return sorted(METHODS.copy().values(), key=place)  # another thread may register one meanwhile
+
+
 def find_method(method: MethodLike, kind: str = "method") -> Method:
     """The entry for a name, one of BlockStab's identifiers, or a function."""
     if callable(method):
         return from_function(method, getattr(method, "__name__", type(method).__name__))
     name = str(method).strip().lower()
     if (name := BUILT_IN_NAMES.get(name, name)) not in METHODS:
-        usable = (m for m in list(METHODS.values()) if kind == "method" or m.works_by != "blocks")
-        raise unknown_name(kind, method, (m.name for m in usable))
+        raise _unknown(kind, method)
     return METHODS[name]
+
+
+def _unknown(kind: str, name: str) -> InputError:
+    usable = [m for m in in_order() if kind == "method" or m.works_by != "blocks"]
+    hint = str(unknown_name(kind, name, (m.name for m in usable))).rpartition("Choose from:")[0]
+    groups = (
+        f"{GROUPS[group].capitalize()}: {', '.join(m.name for m in members)}."
+        for group, members in groupby(usable, lambda m: m.group)
+    )
+    return InputError(hint + " ".join(groups))
 
 
 @dataclass(frozen=True)

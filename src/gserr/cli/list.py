@@ -4,16 +4,17 @@ from typing import Annotated
 
 from typer import Argument
 
+from gserr.algorithms.catalogue import GROUPS
 from gserr.cli import output
 from gserr.errors import unknown_name
 from gserr.reports import listings
 from gserr.reports.document import Document
 
-_FAMILIES = {
-    "blocks": "By blocks (syncs are for each block)",
-    "columns": "By columns, also as --local-qr (syncs are for each column)",
-    "whole": "On the whole matrix, also as --local-qr",
-}
+_LEGEND = (
+    "Syncs are counted for each column or block, or in all for a method on the whole matrix. "
+    "Loss is the known size of ||I - Q'Q||. Any method that does not work by blocks can also be "
+    "the --local-qr. `gserr explain NAME` gives a method's recipe."
+)
 
 
 def _experiments() -> listings.Listing:
@@ -40,9 +41,9 @@ def command(
         return output.show(document)
     if kind != "methods":
         return output.show(Document([listings.as_table(listing)]))
-    for works_by, title in _FAMILIES.items():
-        family = [entry for entry in listing if entry["works_by"] == works_by]
-        document.heading(title).parts.append(
+    for group, title in GROUPS.items():
+        family = [entry for entry in listing if entry["group"] == group]
+        document.heading(title.capitalize()).parts.append(
             listings.as_table(family, "name", "aliases", "syncs", "loss")
         )
-    return output.show(document.paragraph("--json adds a summary of each.", "muted"))
+    return output.show(document.paragraph(_LEGEND, "muted"))

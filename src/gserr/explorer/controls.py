@@ -14,16 +14,23 @@ _PRECISIONS = ["float64", "float32", "float16", "bfloat16", _ANY_BITS]
 _LARGEST_FILE = 20_000_000  # bytes
 
 
+def _label(method: dict[str, Any]) -> str:
+    """marimo's menus have no headings, so a method that is no classic bears its group's name."""
+    group, name = method["group"], method["name"]
+    return name if group == "classic" else f"{group} \N{MIDDLE DOT} {name}"
+
+
 def create() -> mo.ui.dictionary:
     """All at once, so that a widget keeps its value while `arrange` hides it."""
 
-    def menu(options: list[str], value: str) -> mo.ui.dropdown:
+    def menu(options: list[str] | dict[str, str], value: str) -> mo.ui.dropdown:
         return mo.ui.dropdown(options, value, allow_select_none=False, full_width=True)
 
     def slider(start: int, stop: int, value: int) -> mo.ui.slider:
         return mo.ui.slider(start, stop, 1, value, debounce=True, show_value=True, full_width=True)
 
-    local_qrs = [name for name, entry in METHODS.items() if entry["works_by"] != "blocks"]
+    methods = {_label(entry): name for name, entry in METHODS.items()}
+    local_qrs = {key: x for key, x in methods.items() if METHODS[x]["works_by"] != "blocks"}
     widgets: dict[str, Any] = {
         "kind": menu(list(MATRICES), "laeuchli"),
         "file": mo.ui.file(label="Upload", max_size=_LARGEST_FILE),
@@ -34,7 +41,7 @@ def create() -> mo.ui.dictionary:
         "columns": mo.ui.text(placeholder="all, or such as 1,3,5-8", full_width=True),
         "transpose": mo.ui.checkbox(label="the rows are the vectors"),
         "block_size": slider(1, 32, 2),
-        "method": menu(list(METHODS), "bcgs2"),
+        "method": menu(methods, "bcgs2"),
         "local_qr": menu(local_qrs, "householder"),
         "precision": menu(_PRECISIONS, "float64"),
         "bits": slider(4, 256, 96),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from gserr.algorithms.registry import METHODS
+from gserr.algorithms.registry import in_order
 from gserr.arithmetic.registry import ARITHMETICS
 from gserr.matrices.gallery import GALLERY
 from gserr.reports.document import Table
@@ -22,8 +22,9 @@ def methods() -> Listing:
             "syncs": method.syncs,
             "loss": method.loss,
             "summary": method.summary,
+            "group": method.group,
         }
-        for method in list(METHODS.values())  # another thread may register one meanwhile
+        for method in in_order()
     ]
 
 
