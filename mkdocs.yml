@@ -31,4 +31,5 @@ nav:
   - Clusters: clusters.md
   - Python API: api.md
   - Coming from BlockStab: blockstab.md
+  - Glossary: glossary.md
   - Architecture: architecture.md

@@ -1,4 +1,4 @@
-"""Fill the manual's tables from the registries: python docs/refresh.py"""
+"""Fill the manual's tables and glossary from the registries: python docs/refresh.py"""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gserr.files import write_text
 from gserr.matrices.readers import OPTIONS
-from gserr.reports import listings
+from gserr.reports import explanations, listings
 from gserr.reports.document import Table
 
 _MARKED = re.compile(r"(<!-- table: ([a-z ]+) -->\n).*?(<!-- end of table -->)", re.DOTALL)
@@ -53,8 +53,27 @@ def _markdown(table: Table) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def _glossary() -> str:
+    def prose(text: str) -> str:
+        return re.sub(r"[|<*]", lambda x: f"&#{ord(x[0])};", text)
+
+    parts = []
+    for section in ("words", "terms", "methods"):
+        parts.append(f"## {explanations.SECTIONS[section]}")
+        for found in map(explanations.explain, explanations.topics(section)):
+            parts.append(f"### {found.topic}: {prose(found.title)}")
+            if lines := found.formula + found.definitions:
+                parts.append("\n".join(["```text", *lines, "```"]))
+            parts.append(prose(found.meaning))
+    return "\n\n".join(parts) + "\n"
+
+
+def _content(name: str) -> str:
+    return _glossary() if name == "glossary" else _markdown(TABLES[name]())
+
+
 def refreshed(page: str) -> str:
-    return _MARKED.sub(lambda x: f"{x[1]}\n{_markdown(TABLES[x[2]]())}\n{x[3]}", page)
+    return _MARKED.sub(lambda x: f"{x[1]}\n{_content(x[2])}\n{x[3]}", page)
 
 
 if __name__ == "__main__":

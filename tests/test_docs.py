@@ -37,6 +37,12 @@ def test_the_tables_match_the_registries():
     assert not [name for name, text in texts.items() if refreshed(text) != text], "docs/refresh.py"
 
 
+def test_the_glossary_is_generated():
+    page = (ROOT / "docs/glossary.md").read_text()
+    assert "<!-- table: glossary -->" in page  # so that the test above keeps it current
+    assert all(f"### {name}: " in page for name in ("residual", "kappa", "vacuous", "mgs"))
+
+
 def test_every_public_name_is_in_the_api_page():
     page = (ROOT / "docs/api.md").read_text()
     assert set(re.findall(r"`gserr\.(\w+)", page)) == {*gserr.__all__, "reports"}

@@ -6,11 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gserr import bounds
+from gserr.algorithms.catalogue import BUILT_IN
 from gserr.errors import InputError
-from gserr.reports.explanations import explain, index
-from gserr.results import Verdict
+from gserr.reports.explanations import explain, index, topics
+from gserr.results import Outcome, Verdict
 
 TOPICS = [entry["topic"] for entry in index()]
+IN_WORDS = {*get_args(Verdict), *topics("words")}
 EQUATIONS = {
     1: (2, 3, 4, 5),
     2: (6, 7, 8, 9, 10, 11, 14, 15, 16, 28, 29, 30),
@@ -30,6 +32,18 @@ def test_every_bound_comes_with_its_formula(name):
     assert any(line.startswith(f"{name} = ") for line in explain(name).definitions)
 
 
+@pytest.mark.parametrize("method", BUILT_IN, ids=lambda method: method.name)
+def test_every_method_has_its_recipe_and_loss_under_each_name(method):
+    for name in (method.name, *method.aliases):
+        found = explain(name)
+        assert found.topic == method.name and found.formula and method.loss in found.meaning
+
+
+def test_the_words_of_the_reports_are_covered():
+    words = {"loss of orthogonality", "residual", "sync", "block", "pass", "outcome", "certificate"}
+    assert words | set(get_args(Outcome)) <= set(TOPICS)
+
+
 def test_no_name_hides_another():
     for entry in index():
         for name in (entry["topic"], *entry["also"]):
@@ -39,7 +53,7 @@ def test_no_name_hides_another():
 def test_every_topic_is_complete_and_points_to_others():
     for topic in TOPICS:
         found = explain(topic)
-        assert found.formula or found.definitions or topic in get_args(Verdict), topic
+        assert found.formula or found.definitions or topic in IN_WORDS, topic
         assert found.meaning.endswith("."), topic
         assert not re.search(r"[{}]|None|^\w+:\S", " ".join([found.shown, *found.formula])), topic
         assert all(explain(other).topic != topic for other in found.see), topic
@@ -52,7 +66,10 @@ def test_every_topic_is_complete_and_points_to_others():
         ("(3.30)", ["3.30", "assumption (3.30)"]),
         ("Lemma 3.3", ["lemma 3.3", "LEMMA3.3", "lem. 3.3", "lemma_3.3"]),
         ("Theorem 3.4", ["theorem 3.4", "Thm 3.4", "theorem-3.4"]),
-        ("Function 2.5", ["algorithm 2.5", "bcgs2"]),
+        ("Function 2.5", ["algorithm 2.5", "block_cgs2"]),
+        ("bcgs2", ["BCGS2", "BCGSI+"]),
+        ("local QR", ["local_qr", "local qr"]),
+        ("kappa", ["condition number"]),
         ("(3.5)", ["f_sing", "fsing", "$f_{sing}$"]),
         ("(2.15)", ["LF", "l_f"]),
         ("(3.29)", ["\N{GREEK SMALL LETTER GAMMA}_k", r"\alpha"]),

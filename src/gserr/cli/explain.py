@@ -11,12 +11,12 @@ from gserr.reports import explanations
 def command(
     topic: Annotated[
         list[str] | None,
-        Argument(metavar="[TOPIC]", help="Such as 3.3, lemma 2.1, f_sing or vacuous."),
+        Argument(metavar="[TOPIC]", help="Such as residual, mgs, 3.3 or lemma 2.1."),
     ] = None,
     as_json: output.Json = False,
 ) -> None:
-    """An equation, lemma, theorem, function, symbol or verdict: its formula, what it means, and
-    where gserr shows it. Without a topic, the list of them."""
+    """A word of the reports, a method, or an equation, lemma or symbol of the paper: its formula,
+    what it means, and where gserr shows it. Without a topic, the list of them."""
     if topic:
         found = explanations.explain(" ".join(topic))
         data, document = found._asdict(), found.document()

@@ -1,6 +1,6 @@
-"""The paper's equations, lemmas and symbols in plain words, for `gserr explain`.
+"""The reports' words, the methods and the paper in plain words, for `gserr explain`.
 
-The words are in topics/*.toml, one table a topic:
+A method's topic comes from its entry in the catalogue. The others are tables in topics/*.toml:
 
     title, meaning   what it is, in a line and in a paragraph
     formula          lines, in which {name} stands for a constant of `gserr.bounds`
@@ -21,6 +21,8 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from gserr.algorithms.catalogue import Method
+from gserr.algorithms.registry import in_order
 from gserr.bounds import formulas
 from gserr.bounds.definitions import DEFINITIONS, as_text, short_form
 from gserr.errors import InputError
@@ -32,6 +34,24 @@ _PLACES = {
     "lemmas": "Under {0} in `gserr check --lemmas`. In its JSON: lemmas[].",
     "bounds": "`gserr bounds --m M --n N` gives the value of {0}.",
     "verdict": "The verdict of `gserr check`, which then exits with status {0}.",
+}
+SECTIONS = {
+    "words": "The words of the reports",
+    "terms": "Symbols and verdicts",
+    "methods": "Methods",
+    "equations": "The paper's equations",
+    "statements": "The paper's lemmas, theorems and functions",
+}
+_WORKS_BY = {
+    "columns": (
+        "It takes the columns of A one at a time. U is the finished part of Q, and each step "
+        "writes the next column as b = U s + q r. Syncs for each column"
+    ),
+    "blocks": (
+        "It takes A a block of columns at a time. U is the finished part of Q, and B is the next "
+        "block. Each step writes B = U S + Q R. Syncs for each block"
+    ),
+    "whole": "It factors all of A at once. Syncs",
 }
 _STEP_KEYS = {"(3.3)": "assumption_3_3", "(3.6)": "assumption_3_6", "(3.26)": "recurrence_3_26"}
 _NUMBER = re.compile(r"\d+\.\d+")
@@ -71,15 +91,44 @@ class Explanation(NamedTuple):
 
 @cache
 def _entries() -> dict[str, dict[str, Any]]:
-    folder = files("gserr.reports") / "topics"
-    entries: dict[str, dict[str, Any]] = {}
-    for name in ("equations", "statements", "terms"):
-        entries |= tomllib.loads((folder / f"{name}.toml").read_text(encoding="utf-8"))
-    return entries
+    return {topic: entry for name in SECTIONS for topic, entry in _section(name).items()}
+
+
+@cache
+def _section(name: str) -> dict[str, dict[str, Any]]:
+    if name == "methods":
+        return {method.name: _about(method) for method in in_order() if not method.from_user}
+    return tomllib.loads((files("gserr.reports") / "topics" / f"{name}.toml").read_text("utf-8"))
+
+
+def _about(method: Method) -> dict[str, Any]:
+    recipe, by_blocks = " ".join(method.recipe), method.works_by == "blocks"
+    sentences = [
+        f"{_WORKS_BY[method.works_by]}: {method.syncs}.",
+        "chol(G) is the upper triangular R with R'R = G." * ("chol(" in recipe),
+        f"Known loss of orthogonality{' with a stable local QR' * by_blocks}: {method.loss}.",
+        "Here u is the unit roundoff, and kappa the condition number of A."
+        * ("kappa" in method.loss),
+        f"Also called {', '.join(method.aliases)}." * bool(method.aliases),
+    ]
+    in_paper = ["Function 2.5" if by_blocks else "Function 2.2", "Theorem 3.4"] * method.is_bcgs2
+    return {
+        "title": method.summary,
+        "also": list(method.aliases),
+        "formula": method.recipe,
+        "meaning": " ".join(filter(None, sentences)),
+        "shown": f"Run it with `gserr check SOURCE --method {method.name}`.",
+        "see": [*in_paper, "loss of orthogonality", "sync", *["local QR"] * by_blocks],
+    }
+
+
+def topics(section: str) -> list[str]:
+    """Those under a key of `SECTIONS`."""
+    return list(_section(section))
 
 
 def index() -> list[dict[str, Any]]:
-    """The topics in the order of the paper, each with its title and its other names."""
+    """All topics, each with its title and its other names."""
     return [
         {"topic": topic, "title": entry["title"], "also": entry.get("also", [])}
         for topic, entry in _entries().items()
@@ -87,9 +136,12 @@ def index() -> list[dict[str, Any]]:
 
 
 def index_document() -> Document:
-    rows = [[entry["topic"], entry["title"]] for entry in index()]
-    hint = "Such as: gserr explain 3.3, gserr explain lemma 2.1, gserr explain f_sing."
-    return Document().table(["topic", "about"], rows).paragraph(hint, "muted")
+    document = Document()
+    for name, title in SECTIONS.items():
+        rows = [[topic, entry["title"]] for topic, entry in _section(name).items()]
+        document.heading(title).table(["topic", "about"], rows)
+    hint = "Such as: gserr explain residual, gserr explain mgs, gserr explain lemma 2.1."
+    return document.paragraph(hint, "muted")
 
 
 def explain(name: str) -> Explanation:
