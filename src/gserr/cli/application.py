@@ -19,11 +19,12 @@ COMMANDS = {
     "measure": "The exact errors of factors computed elsewhere.",
     "compare": "Methods side by side on one matrix.",
     "bounds": "The paper's formulas, symbolic or evaluated.",
-    "explain": "An equation, lemma or symbol in plain words.",
+    "explain": "A term, method, equation or lemma in plain words.",
     "run": "Run an experiment from its TOML file.",
     "plot": "Redraw an experiment from its stored rows.",
     "reproduce": "Run the shipped experiments and draw every figure.",
     "explore": "Open a live explorer in the browser.",
+    "lessons": "Copy the teaching notebooks into a folder.",
     "list": "The methods, matrices, arithmetics or experiments.",
 }
 
