@@ -76,6 +76,8 @@ def test_a_visit(page, explorer, tmp_path):
 
         control("your own file").get_by_text("clear").click()
         expect(command).to_contain_text("eta=1e-30")
+        control("Precision").get_by_role("combobox").select_option("decimal")
+        expect(command).to_contain_text("decimal:digits=4")
 
         process.send_signal(signal.SIGINT)  # with the tab still open
         assert "Traceback" not in process.communicate(timeout=20)[1]

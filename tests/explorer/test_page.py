@@ -32,6 +32,14 @@ def test_names_from_a_file_stay_text():
     assert not page.tags & {"u", "s"}
 
 
+def test_the_steps_show_for_a_small_matrix_only(gserr_command):
+    choices = Choices(Gallery("laeuchli", 4, 3, 2), method="cgs", arithmetic="decimal:digits=4")
+    assert "-0.707[2]" in Page(choices).text
+    assert "-0.707[2]" in gserr_command(*choices.steps_command.split()[1:])[1]
+    large = Page(Choices(Gallery("laeuchli", 9, 3, 2))).text
+    assert "cancelled" not in large and "at most 8 rows" in large
+
+
 def test_a_breakdown_has_a_verdict_and_no_picture():
     page = Page(Choices(Gallery("stewart", 20, 16)))
     assert page.text.split()[0] == "Breakdown" and "img" not in page.tags

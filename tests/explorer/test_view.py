@@ -31,6 +31,8 @@ def two_variables():
         Choices(Gallery("graded", 12, 6, 12), method="cholesky"),
         Choices(Gallery("near_parallel", 100, 20), method="cgs", arithmetic="float16"),
         Choices(Gallery("dense_rows", 100, 6, 30), arithmetic="mpmath:prec=70"),
+        Choices(Gallery("laeuchli", 4, 3, 2), method="mgs", arithmetic="decimal:digits=4"),
+        Choices(Upload("a.csv", TABLE, columns="a,b"), 1, arithmetic="decimal:digits=30"),
         Choices(Upload("it's $HOME; *.csv", TABLE)),
         Choices(Upload("--all", TABLE), 1, arithmetic="mpmath:prec=100"),
         Choices(Upload("normal", TABLE, columns="a,b"), 1, arithmetic="mpmath:prec=100"),

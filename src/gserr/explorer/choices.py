@@ -111,7 +111,14 @@ class Choices:
     @property
     def command(self) -> str:
         """Quoted for a POSIX shell."""
-        return shlex.join(["gserr", "check", *self.matrix.arguments, *_flags(self.options)])
+        return self._command("check")
+
+    @property
+    def steps_command(self) -> str:
+        return self._command("qr") + " --steps"
+
+    def _command(self, name: str) -> str:
+        return shlex.join(["gserr", name, *self.matrix.arguments, *_flags(self.options)])
 
 
 def _flags(options: Mapping[str, Any]) -> list[str]:

@@ -9,8 +9,8 @@ import marimo as mo
 
 from gserr.explorer.choices import DIALS, MATRICES, METHODS, Choices, Gallery, Upload
 
-_ANY_BITS = "any number of bits"
-_PRECISIONS = ["float64", "float32", "float16", "bfloat16", _ANY_BITS]
+_ANY_BITS, _DECIMAL = "any number of bits", "decimal"
+_PRECISIONS = ["float64", "float32", "float16", "bfloat16", _DECIMAL, _ANY_BITS]
 _LARGEST_FILE = 20_000_000  # bytes
 
 
@@ -44,6 +44,7 @@ def create() -> mo.ui.dictionary:
         "method": menu(methods, "bcgs2"),
         "local_qr": menu(local_qrs, "householder"),
         "precision": menu(_PRECISIONS, "float64"),
+        "digits": slider(2, 34, 4),
         "bits": slider(4, 256, 96),
     }
     return mo.ui.dictionary(widgets)
@@ -58,8 +59,10 @@ def read(widgets: mo.ui.dictionary) -> Choices:
     else:  # an emptied field counts as 0, which the gallery has a message for
         m, n = int(value["m"] or 0), int(value["n"] or 0)
         matrix = Gallery(value["kind"], m, n, int(value.get(value["kind"], 0)))
-    precision = value["precision"]
-    arithmetic = f"mpmath:prec={value['bits']}" if precision == _ANY_BITS else precision
+    arithmetic = {
+        _ANY_BITS: f"mpmath:prec={value['bits']}",
+        _DECIMAL: f"decimal:digits={value['digits']}",
+    }.get(value["precision"], value["precision"])
     return Choices(matrix, int(value["block_size"]), value["method"], value["local_qr"], arithmetic)
 
 
@@ -91,4 +94,6 @@ def arrange(widgets: mo.ui.dictionary) -> mo.Html:
     rows.append(row("precision", "Precision"))
     if widgets["precision"].value == _ANY_BITS:
         rows.append(row("bits"))
+    if widgets["precision"].value == _DECIMAL:
+        rows.append(row("digits", "Digits"))
     return mo.Html(f'<div class="controls"><h1>gserr explorer</h1>{"".join(rows)}</div>')

@@ -18,7 +18,7 @@ def seconds(m: int, n: int, choices: Choices) -> float:
     one_by_one = any("k in" in METHODS[name]["syncs"] for name in used)  # as MGS projects
     sums = n * (n if one_by_one else 8)  # over rows
     work = m * n * (n + 10)
-    if choices.arithmetic.startswith("mpmath"):
+    if choices.arithmetic.startswith(("mpmath", "decimal")):
         return 8e-6 * work
     if choices.arithmetic in ("float64", "float32"):
         return (8e-8 if "givens" in used else 8e-9) * work + 2e-8 * n**3 + 2e-5 * sums

@@ -10,7 +10,7 @@ from importlib.resources import files
 import jinja2
 
 from gserr.explorer.choices import Choices
-from gserr.explorer.view import Refusal, view
+from gserr.explorer.view import SMALL, Refusal, view
 from gserr.process import drawing
 from gserr.reports.certificate import outcome_sentence
 from gserr.reports.check import describe_report
@@ -29,7 +29,13 @@ def render(choices: Choices) -> str:
             image = base64.b64encode(file.getvalue()).decode()
     details = describe_report(shown.report, flags=True).html()
     return _template().render(
-        refusal=None, image=image, details=details, sentence=outcome_sentence, **vars(shown)
+        refusal=None,
+        small=SMALL,
+        steps_command=choices.steps_command,
+        image=image,
+        details=details,
+        sentence=outcome_sentence,
+        **vars(shown),
     )
 
 

@@ -18,6 +18,8 @@ from gserr.explorer.choices import Choices, Gallery
 # Every browser tab has a thread, and they would catch each other's warnings.
 _ONE_AT_A_TIME = threading.RLock()
 
+SMALL = 8, 6  # the most rows and columns for which the page shows the steps
+
 
 @dataclass(frozen=True)
 class Refusal:
@@ -32,6 +34,7 @@ class View:
     defect: NDArray[np.float64] | None  # |I - Q'Q|, unless the run broke down
     notes: tuple[str, ...]  # what the reader skipped
     command: str
+    steps: str | None = None  # as HTML
 
 
 def view(choices: Choices) -> View | Refusal:
@@ -47,13 +50,14 @@ def view(choices: Choices) -> View | Refusal:
                 )
                 return Refusal("Too large for a live page", message, choices.command)
             report = replace(gserr.check(A, **choices.options), source=choices.matrix.name)
-            entries = None
+            entries = steps = None
             if report.verdict != "breakdown":
-                entries = abs(gserr.defect(gserr.qr(A, **choices.options).Q))
+                factors = gserr.qr(A, **choices.options, steps=m <= SMALL[0] and n <= SMALL[1])
+                entries, steps = abs(gserr.defect(factors.Q)), factors._repr_html_()
         except gserr.InputError as error:
             return Refusal("This matrix cannot be used", _named(error, choices), choices.command)
     notes = (_named(w.message, choices) for w in caught if w.category is gserr.InputWarning)
-    return View(report, entries, tuple(dict.fromkeys(notes)), choices.command)
+    return View(report, entries, tuple(dict.fromkeys(notes)), choices.command, steps)
 
 
 def _matrix(choices: Choices) -> tuple[Any, tuple[int, int]]:
@@ -66,7 +70,7 @@ def _matrix(choices: Choices) -> tuple[Any, tuple[int, int]]:
     m, n = A.shape
     if not matrix.options:
         return matrix.content, (m, n)  # unlike A, this keeps all digits and the columns' names
-    if choices.arithmetic.startswith("mpmath") and cost.is_quick(m, n, choices):
+    if choices.arithmetic.startswith(("mpmath", "decimal")) and cost.is_quick(m, n, choices):
         A = gserr.load(matrix.content, arithmetic=choices.arithmetic, **options)
     return A, (m, n)
 
