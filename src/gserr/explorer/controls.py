@@ -9,21 +9,28 @@ import marimo as mo
 
 from gserr.explorer.choices import DIALS, MATRICES, METHODS, Choices, Gallery, Upload
 
-_ANY_BITS = "any number of bits"
-_PRECISIONS = ["float64", "float32", "float16", "bfloat16", _ANY_BITS]
+_ANY_BITS, _DECIMAL = "any number of bits", "decimal"
+_PRECISIONS = ["float64", "float32", "float16", "bfloat16", _DECIMAL, _ANY_BITS]
 _LARGEST_FILE = 20_000_000  # bytes
+
+
+def _label(method: dict[str, Any]) -> str:
+    """marimo's menus have no headings, so a method that is no classic bears its group's name."""
+    group, name = method["group"], method["name"]
+    return name if group == "classic" else f"{group} \N{MIDDLE DOT} {name}"
 
 
 def create() -> mo.ui.dictionary:
     """All at once, so that a widget keeps its value while `arrange` hides it."""
 
-    def menu(options: list[str], value: str) -> mo.ui.dropdown:
+    def menu(options: list[str] | dict[str, str], value: str) -> mo.ui.dropdown:
         return mo.ui.dropdown(options, value, allow_select_none=False, full_width=True)
 
     def slider(start: int, stop: int, value: int) -> mo.ui.slider:
         return mo.ui.slider(start, stop, 1, value, debounce=True, show_value=True, full_width=True)
 
-    local_qrs = [name for name, entry in METHODS.items() if entry["works_by"] != "blocks"]
+    methods = {_label(entry): name for name, entry in METHODS.items()}
+    local_qrs = {key: x for key, x in methods.items() if METHODS[x]["works_by"] != "blocks"}
     widgets: dict[str, Any] = {
         "kind": menu(list(MATRICES), "laeuchli"),
         "file": mo.ui.file(label="Upload", max_size=_LARGEST_FILE),
@@ -34,9 +41,10 @@ def create() -> mo.ui.dictionary:
         "columns": mo.ui.text(placeholder="all, or such as 1,3,5-8", full_width=True),
         "transpose": mo.ui.checkbox(label="the rows are the vectors"),
         "block_size": slider(1, 32, 2),
-        "method": menu(list(METHODS), "bcgs2"),
+        "method": menu(methods, "bcgs2"),
         "local_qr": menu(local_qrs, "householder"),
         "precision": menu(_PRECISIONS, "float64"),
+        "digits": slider(2, 34, 4),
         "bits": slider(4, 256, 96),
     }
     return mo.ui.dictionary(widgets)
@@ -51,8 +59,10 @@ def read(widgets: mo.ui.dictionary) -> Choices:
     else:  # an emptied field counts as 0, which the gallery has a message for
         m, n = int(value["m"] or 0), int(value["n"] or 0)
         matrix = Gallery(value["kind"], m, n, int(value.get(value["kind"], 0)))
-    precision = value["precision"]
-    arithmetic = f"mpmath:prec={value['bits']}" if precision == _ANY_BITS else precision
+    arithmetic = {
+        _ANY_BITS: f"mpmath:prec={value['bits']}",
+        _DECIMAL: f"decimal:digits={value['digits']}",
+    }.get(value["precision"], value["precision"])
     return Choices(matrix, int(value["block_size"]), value["method"], value["local_qr"], arithmetic)
 
 
@@ -84,4 +94,6 @@ def arrange(widgets: mo.ui.dictionary) -> mo.Html:
     rows.append(row("precision", "Precision"))
     if widgets["precision"].value == _ANY_BITS:
         rows.append(row("bits"))
+    if widgets["precision"].value == _DECIMAL:
+        rows.append(row("digits", "Digits"))
     return mo.Html(f'<div class="controls"><h1>gserr explorer</h1>{"".join(rows)}</div>')

@@ -93,8 +93,8 @@ def describe_steps(steps: Steps) -> Document:
         ) * any(len(x.passes) > 1 for x in steps.blocks)
         document.paragraph(
             f"A pass projects {b} against the earlier columns U, which gives {s} and "
-            f"{y} = {b} - U {s}. It then factors {y} = {q} {r}. The exact values are those of a run "
-            f"without any rounding, and wrong digits are in [brackets].{second}",
+            f"{y} = {b} - U {s}. It then factors {y} = {q} {r}. The exact values are those of a "
+            f"run without any rounding, and wrong digits are in [brackets].{second}",
             "muted",
         )
     for block in steps.blocks:
