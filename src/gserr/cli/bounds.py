@@ -20,14 +20,17 @@ def command(
     n: Annotated[int | None, Option("--n", metavar="N", help="The number of columns.")] = None,
     block_size: options.BlockSize = None,
     d1: Annotated[
-        float | None, Option(metavar="D", help=f"The constant in L1. Unless given, {D1}.")
+        float | None,
+        Option(
+            metavar="D", help=f"The constant in L1, the local QR's error bound; {D1} unless given."
+        ),
     ] = None,
     arithmetic: options.ArithmeticName = None,
     latex: Annotated[bool, Option("--latex", help="Print LaTeX, for amsmath.")] = False,
     as_json: output.Json = False,
 ) -> None:
-    """The paper's formulas. With --m and --n, also their values at the last step, and the bounds
-    on both errors, in float64 unless --arithmetic says otherwise."""
+    """Print the formulas of the paper's error bounds. With --m and --n, also evaluate them at the
+    last step, in float64 unless --arithmetic says otherwise."""
     for flag, size in (("--m", m), ("--n", n), ("--block-size", block_size)):
         if size is not None and not 1 <= size <= _LARGEST:
             raise InputError(f"{flag} must be a whole number from 1 to 2^63, not {size}.")

@@ -21,12 +21,21 @@ def command(
     blocks: options.Blocks = None,
     arithmetic: options.ArithmeticName = None,
     local_qr: options.LocalQRName = "householder",
-    method: Annotated[str, Option(metavar="NAME", help="The theorems cover bcgs2.")] = "bcgs2",
+    method: Annotated[
+        str, Option(metavar="NAME", help="The QR method. The theorems cover bcgs2.")
+    ] = "bcgs2",
     gram_arithmetic: options.GramArithmetic = None,
     d1: Annotated[
-        float | None, Option("--d1", metavar="D", help="The constant in L1; 4 unless given.")
+        float | None,
+        Option(
+            "--d1",
+            metavar="D",
+            help="The constant in L1, the local QR's error bound; 4 unless given.",
+        ),
     ] = None,
-    lemmas: Annotated[bool, Option("--lemmas", help="Audit each inequality of the proof.")] = False,
+    lemmas: Annotated[
+        bool, Option("--lemmas", help="Test each inequality of the proof on this run.")
+    ] = False,
     advise: Annotated[bool, Option("--advise", help="Confirm advice by running it.")] = False,
     tolerance: tolerances.Tolerance = None,
     reruns: Annotated[
@@ -34,7 +43,9 @@ def command(
     ] = 0,
     everything: Annotated[bool, Option("--all", help="Show a row for every block.")] = False,
     as_json: output.Json = False,
-    html: Annotated[Path | None, Option(metavar="FILE", help="Write a page to pass on.")] = None,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the report as a web page.")
+    ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw errors and margins, as .png, .pdf or .svg.")
     ] = None,
@@ -43,7 +54,9 @@ def command(
     workers: cluster.Workers = None,
     memory_limit: cluster.MemoryLimit = None,
 ) -> None:
-    """Factor a matrix by BCGS2, certify the factors, and hold the run against the paper's theorems.
+    """Factor a matrix by BCGS2, prove how good Q and R are, and compare with the paper's bounds.
+
+    BCGS2 is block classical Gram-Schmidt that orthogonalizes each block twice.
 
     Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input,
     3 for an unexpected error. With --tolerance, 0 and 1 say instead whether it is met.

@@ -20,10 +20,14 @@ Scheduler = Annotated[
     Option(metavar="local|ADDRESS", help="Work on a Dask cluster: a new one here, or your own."),
 ]
 Workers = Annotated[
-    int | None, Option(min=1, metavar="N", help="Of --scheduler local.  [default: one a core]")
+    int | None,
+    Option(min=1, metavar="N", help="Processes for --scheduler local.  [default: one a core]"),
 ]
 MemoryLimit = Annotated[
-    str | None, Option(metavar="SIZE", help="For each such worker, as in 4GB.  [default: a share]")
+    str | None,
+    Option(
+        metavar="SIZE", help="Memory for each local worker, such as 4GB.  [default: an equal share]"
+    ),
 ]
 
 

@@ -18,7 +18,10 @@ def command(
     reading: ReadOptions,
     method: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help='Repeat it, list with commas, or say "all". See `list`.'),
+        Option(
+            metavar="NAME",
+            help='Methods, with commas, or "all". May be repeated. See `gserr list`.',
+        ),
     ] = None,
     block_size: options.BlockSize = None,
     blocks: options.Blocks = None,
@@ -28,7 +31,7 @@ def command(
     as_json: output.Json = False,
     transpose: options.Transpose = False,
 ) -> None:
-    """Methods side by side on one matrix: loss, residuals, syncs and time."""
+    """Compare methods on one matrix: loss of orthogonality, residuals, synchronizations, time."""
     names = [name for given in method or BASELINES for name in given.split(",")]
     methods = list(METHODS) if names == ["all"] else names
     matrix = options.open_source(source, reading, transpose)

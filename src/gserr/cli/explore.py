@@ -15,7 +15,7 @@ from gserr.errors import InputError
 
 def command(
     port: Annotated[
-        int | None, Option(metavar="N", min=1, max=65535, help="Unless given, a free one.")
+        int | None, Option(metavar="N", min=1, max=65535, help="The port; a free one unless given.")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:

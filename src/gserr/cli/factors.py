@@ -16,10 +16,15 @@ Q = Annotated[str, Argument(metavar="Q", help="The file of its factor Q.")]
 R = Annotated[str, Argument(metavar="R", help="The file of its factor R.")]
 Precision = Annotated[
     str | None,
-    Option("--arithmetic", metavar="NAME", help="Read all three in it, such as mpmath:dps=50."),
+    Option(
+        "--arithmetic",
+        metavar="NAME",
+        help="The precision in which to read A, Q and R, such as mpmath:dps=50.",
+    ),
 ]
 Permutation = Annotated[
-    str | None, Option(metavar="2,0,1|FILE", help="Of A's columns, if the factors are pivoted.")
+    str | None,
+    Option(metavar="2,0,1|FILE", help="The order of A's columns, if the factors are pivoted."),
 ]
 
 

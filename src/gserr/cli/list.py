@@ -28,7 +28,7 @@ _KINDS = {**listings.KINDS, "experiments": _experiments}
 def command(
     kind: Annotated[str, Argument(metavar="|".join(_KINDS))], as_json: output.Json = False
 ) -> None:
-    """What exists, by name. Settings follow a name as NAME:key=value,key=value."""
+    """List the names that gserr knows. Settings follow a name, as in hilbert:m=100,n=12."""
     if kind not in _KINDS:
         raise unknown_name("kind", kind, _KINDS)
     listing, document = _KINDS[kind](), Document()

@@ -19,7 +19,7 @@ def command(
     workers: cluster.Workers = None,
     memory_limit: cluster.MemoryLimit = None,
 ) -> None:
-    """The true loss of orthogonality and residuals of stored factors.
+    """Measure the true loss of orthogonality and residuals of factors Q and R from any program.
 
     For three matrices in one file, give it three times, with --variable A,Q,R. A fourth name is
     for the permutation. --columns applies to A alone.

@@ -23,20 +23,41 @@ SourceName = Annotated[
     ),
 ]
 BlockSize = Annotated[
-    int | None, Option("--block-size", "-p", metavar="P", help="Unless given, a fast one.")
+    int | None,
+    Option(
+        "--block-size",
+        "-p",
+        metavar="P",
+        help="Columns in each block. Unless given, gserr picks a fast size.",
+    ),
 ]
 Blocks = Annotated[str | None, Option(metavar="4,4,2", help="The width of each block.")]
 ArithmeticName = Annotated[
     str | None,
-    Option("--arithmetic", metavar="NAME", help="Such as float32 or mpmath:dps=50. See `list`."),
+    Option(
+        "--arithmetic",
+        metavar="NAME",
+        help="The precision, such as float32 or mpmath:dps=50. See `gserr list`.",
+    ),
 ]
 GramArithmetic = Annotated[
-    str | None, Option(metavar="NAME", help="For Gram matrices and their Cholesky factors.")
+    str | None,
+    Option(
+        metavar="NAME",
+        help="A separate precision for Gram matrices, such as B'B, and their Cholesky factors.",
+    ),
 ]
 LocalQRName = Annotated[
-    str, Option("--local-qr", metavar="NAME", help="Or by role: cholesky:first_block=householder.")
+    str,
+    Option(
+        "--local-qr",
+        metavar="NAME",
+        help="The QR inside each block. It may vary, as in cholesky:first_block=householder.",
+    ),
 ]
-Transpose = Annotated[bool, Option("--transpose", help="Take the rows as the vectors.")]
+Transpose = Annotated[
+    bool, Option("--transpose", help="Transpose the matrix, if its rows are the vectors.")
+]
 
 
 def _flag(option: Declaration) -> inspect.Parameter:

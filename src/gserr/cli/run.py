@@ -18,10 +18,14 @@ from gserr.experiments.runs.storage import JOURNAL
 from gserr.results import SCHEMA_VERSION
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for rows, figures and page.")]
-Full = Annotated[bool, typer.Option("--full", help="Use the full sizes, where there are two.")]
+Full = Annotated[
+    bool, typer.Option("--full", help="Use an experiment's full sizes, if it has them.")
+]
 Jobs = Annotated[
     int | None,
-    typer.Option("--jobs", "-j", min=1, metavar="N", help="Processes.  [default: one a core]"),
+    typer.Option(
+        "--jobs", "-j", min=1, metavar="N", help="The number of processes.  [default: one a core]"
+    ),
 ]
 
 

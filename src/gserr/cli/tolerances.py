@@ -12,7 +12,9 @@ from gserr.results import Certificate
 
 Tolerance = Annotated[
     str | None,
-    Option(metavar="T", help="Exit with 0 exactly when both certified errors are at most T."),
+    Option(
+        metavar="T", help="Exit with 0 exactly when the proved bounds on both errors are at most T."
+    ),
 ]
 
 
