@@ -54,8 +54,8 @@ def findings(run: Run) -> Iterator[Finding]:
     if theory.vacuous:
         largest = short(max(theory.bounds(theory.s)), "up")
         reason = (
-            f"At this size and precision a bound reaches {largest}, and a bound of 1 or more says "
-            "nothing, whatever the matrix."
+            f"For any matrix of this size in this precision, a bound reaches {largest}, and a "
+            "bound of 1 or more says nothing about the error."
         )
         yield Finding("size", "vacuous", reason)
     failed = [*_basis(run), *_blocks(run), *_range(run)]
@@ -70,13 +70,13 @@ def verdict(run: Run, found: Sequence[Finding]) -> tuple[Verdict, str]:
     if found and found[0].verdict != "guaranteed":
         return found[0].verdict, found[0].reason
     met = (
-        "Every block meets (3.3) or (3.6)"
+        "Every block meets (3.3) or (3.6), the paper's assumptions"
         if run.theory.s > 1
         else "With one block there is only the local QR, and no assumption to meet"
     )
     reason = f"{met}, so to first order in u, both errors stay within the theorems' bounds."
     if found:
-        reason += f" Those allow a loss of {short(run.errors[0].bound, 'up')} here."
+        reason += f" They allow ||I - Q'Q|| up to {short(run.errors[0].bound, 'up')} here."
     return "guaranteed", reason
 
 
@@ -121,8 +121,8 @@ def _local_qr(run: Run) -> Iterator[tuple[int, Finding]]:
         if observed <= limit:
             continue
         reason = (
-            f"The local QR misses ({equation}) on {theory.describe(k)}{_ROLES[role]}: it leaves "
-            f"{short(observed)}, where the theorems need {short(limit, 'up')}."
+            f"The local QR misses ({equation}) on {theory.describe(k)}{_ROLES[role]}: its error "
+            f"is {short(observed)}, and the theorems allow at most {short(limit, 'up')}."
         )
         # Under (3.6), the second pass makes up for the orthogonality that the first one lost.
         made_up_for = (role, equation) == (1, "1.4") and run.settled(k)
@@ -141,7 +141,7 @@ def _assumptions(run: Run) -> Iterator[tuple[int, Finding]]:
         k = run.watch.repairs[0].block
         reason = (
             f"BCGS2 had to be repaired, first in {run.theory.describe(k)}, and the theorems "
-            "do not cover repairs; the observed errors are exact all the same."
+            "do not cover repairs. The observed errors are still measured exactly."
         )
         yield k, Finding("assumptions", "not_guaranteed", reason)
         return
@@ -149,7 +149,7 @@ def _assumptions(run: Run) -> Iterator[tuple[int, Finding]]:
     if failing:
         reason = (
             f"Two passes may not be enough, as {run.theory.describe(failing[0])} meets neither "
-            "(3.3) nor (3.6): it is nearly dependent, in itself or on the earlier columns."
+            "(3.3) nor (3.6): its columns are nearly dependent, on each other or on earlier ones."
         )
         reason += f" It is the first of {len(failing)} such blocks." * (len(failing) > 1)
         remedy = 'Q may be far from orthogonal. See gserr.check, or use method="bcgs2_safe".'
@@ -158,7 +158,7 @@ def _assumptions(run: Run) -> Iterator[tuple[int, Finding]]:
 
 def _range(run: Run) -> Iterator[Finding]:
     if run.underflow_matters:
-        reason = f"Results lost digits to underflow in {run.fl.name}, which the theorems exclude."
+        reason = f"Results lost digits to underflow in {run.fl.name}. The theorems assume none do."
         yield Finding("range", "not_guaranteed", reason, "Scale the columns to about unit length.")
 
 

@@ -18,16 +18,18 @@ def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
         yield f"A was first rounded to {fl.name}. Errors are measured against the rounded matrix."
     if run.theory.is_complex and run.plan.method.is_bcgs2:
         yield (
-            "The paper is about real matrices. As an extension to complex ones, the bounds take "
+            "The paper is about real matrices. gserr extends its bounds to complex ones by using "
             "2 sqrt(2) u in place of u."
         )
     if run.fl.underflowed and not (run.breakdown or "range" in causes):
         effect = (
-            "which the theorems exclude" if run.underflow_matters else "by second-order amounts"
+            "which the theorems do not allow for"
+            if run.underflow_matters
+            else "but only by second-order amounts, which the bounds ignore"
         )
         yield f"Some results lost digits to underflow, {effect}."
     if run.errors[0].exceeded and "bound" not in causes:
-        yield "Q is not orthogonal enough for (2.6), so neither bound is promised."
+        yield "Q is less orthogonal than the proof assumes in (2.6), so neither bound is promised."
     if broken := [row for row in run.lemmas if row.hypotheses_met and not row.holds]:
         yield (
             f"THE AUDIT FOUND ({broken[0].equation}) BROKEN in block {broken[0].k} although its "

@@ -2,7 +2,7 @@
 
 The proof is replayed with measured values, and its inequalities are applied one after another.
 Each multiplies the estimate by a factor, and the last leaves the theorem's bound. The worst cases
-L1 to L5 enter from the smallest up, since the first to enter takes most of the credit.
+L1 to L5 enter from the smallest up. The factor of each depends on that order; the product does not.
 """
 
 from __future__ import annotations
@@ -20,11 +20,11 @@ from gserr.results import Lemma, Slack
 Link = tuple[str, str, Magnitude]  # an equation, what it gives away, and the estimate after it
 
 _WORST_CASES = {
-    "2.9": "the local QR at its worst, L1",
-    "2.10": "U'B at its worst, L2",
-    "2.11": "B - U S at its worst, L3",
-    "2.28": "S_1 + S_2 R_1 at its worst, L4",
-    "2.29": "R_2 R_1 at its worst, L5",
+    "2.9": "the error of the local QR reaches u L1",
+    "2.10": "the error of U'B reaches u L2",
+    "2.11": "the error of B - U S reaches u L3",
+    "2.28": "the error of S_1 + S_2 R_1 reaches u L4",
+    "2.29": "the error of R_2 R_1 reaches u L5",
 }
 
 
@@ -83,22 +83,26 @@ class _Replay:
 
         yield (
             "3.33",
-            "the blocks of I - Q'Q add up in quadrature",
+            "the squared norms of the blocks of I - Q'Q add up in full",
             total(lambda k: self.rows[k, "3.21"][0].observed),
         )
         yield (
             "3.22",
-            "U'Q_B takes up all of F and gamma times U's own loss",
+            "the second pass's error and the loss in U both tilt Q_B fully towards U",
             total(lambda k: self.rows[k, "3.22"][0].bound),
         )
-        yield "2.14", "the three parts of F all point one way", total(from_parts)
+        yield "2.14", "the three rounding errors of a pass do not cancel at all", total(from_parts)
         yield from self._concede(parts_of_F, lambda: total(from_parts))
         yield (
             "3.21",
-            "U is as bad as (2.6) allows",
+            "U is as far from orthogonal as (2.6) allows",
             total(lambda k: self.rows[k, "3.21"][0].bound),
         )
-        yield "3.34", "every step is charged as the last", self.theory.bounds(self.theory.s)[0]
+        yield (
+            "3.34",
+            "every step has the bound of the last step, which is the largest",
+            self.theory.bounds(self.theory.s)[0],
+        )
 
     def residual(self, measured: Measured) -> Iterator[Link]:
         self.at_worst = set()
@@ -110,8 +114,8 @@ class _Replay:
             return _quadrature(weight * x for weight, x in zip(weights, sums, strict=True))
 
         by_blocks = _quadrature(measured.E.norm(J) / size for J in self.theory.columns)
-        yield "3.26", "the blocks' residuals add up in quadrature", by_blocks
-        yield "3.7", "the six errors of a step all point one way", total()
+        yield "3.26", "the squared norms of the blocks' residuals add up in full", by_blocks
+        yield "3.7", "the six rounding errors of a step do not cancel at all", total()
         yield from self._concede(parts, total)
         bound = self.theory.bounds(self.theory.s)[1]
-        yield "3.25", "every block is as large as A and charged as the last", bound
+        yield "3.25", "every block has the norm of A and the bound of the last step", bound

@@ -10,6 +10,16 @@ from gserr.reports.document import Cell, Document, Text
 from gserr.reports.numbers import MISSING, number, quotient, upper_bound
 from gserr.results import Lemma, Report
 
+_SYMBOLS = (
+    "Each step orthogonalizes a block B of A against U, the finished columns of Q, in two passes. "
+    "A pass computes S = U'B and Y = B - U S, then Y = QR by the local QR; F is its total rounding "
+    "error. The second pass starts from Q_1, the Q of the first. Together they give "
+    "B = U S_B + Q_B R_B. delta marks a rounding error, and ratio is bound / observed."
+)
+_FACTORS = (
+    "Each factor says how much one inequality of the proof raises the estimate of the error. The "
+    "rows for L1 to L5 share their product in a way that depends on their order, so multiply them."
+)
 _QUANTITIES = {
     "2.8": "||I - Q'Q|| of the local QR",
     "2.9": "||QR - Y|| / ||B||",
@@ -22,7 +32,7 @@ _QUANTITIES = {
     "3.7": "||B - U S_B - Q_B R_B|| / ||B||",
     "3.9": "||U'Q_1 R_2^-1||",
     "3.21": "||U'Q_B||",
-    "3.22": "||U'Q_B||, by measured terms",
+    "3.22": "||U'Q_B||, bound from this run",
 }
 
 
@@ -34,19 +44,29 @@ def add_audit(document: Document, report: Report, everything: bool) -> None:
         by_equation[row.equation].append(row)
     shown = report.lemmas if everything else [max(x, key=_urgency) for x in by_equation.values()]
     document.heading(
-        "Lemma audit" if everything else "Lemma audit: each inequality at its tightest"
+        "Lemma audit"
+        if everything
+        else "Lemma audit: each inequality where it is nearest its bound"
     )
     header = ["", "quantity", "block", "pass", "observed", "bound", "ratio", ""]
     document.table(header, [_cells(row) for row in shown], "llrrrrr")
+    document.paragraph(_SYMBOLS, "muted")
     if report.d1_needed is not None:
         needed = upper_bound(report.d1_needed)
-        document.paragraph(f"This run needed d1 = {needed}; the bounds use {report.d1:g}.")
+        document.paragraph(
+            f"This run needed d1 = {needed} in L1, the bound on the local QR's errors. "
+            f"The bounds use d1 = {report.d1:g}."
+        )
     for error, name in (("orthogonality", "||I - Q'Q||"), ("residual", "the residual")):
         if links := [link for link in report.slack if link.error == error]:
             total = number(math.prod(link.factor for link in links))
-            document.heading(f"Where the bound on {name} gives away its factor of {total}")
+            document.heading(f"Why the bound on {name} is {total} times the observed error")
             rows = [[f"({x.equation})", f"{number(x.factor)}x", x.description] for x in links]
-            document.table(["", "factor", "by supposing that"], rows, "lr")
+            document.table(
+                ["", "factor", "the bound allows for the worst case, in which"], rows, "lr"
+            )
+    if report.slack:
+        document.paragraph(_FACTORS, "muted")
 
 
 def _urgency(row: Lemma) -> tuple[bool, bool, float]:

@@ -25,16 +25,18 @@ def outcome_sentence(report: Report) -> str:
     assert c
     loss, residual = upper_bound(c.orthogonality), upper_bound(c.residual)
     if report.outcome == "accurate":
-        return f"Q is orthogonal to {loss}, and QR equals A to {residual}."
+        return f"Q is orthogonal to within {loss}, and QR equals A to within {residual}."
     if report.outcome == "degraded":
         times = number(max(c.orthogonality, c.residual) / report.unit_roundoff)
         return (
-            f"Q is orthogonal to {loss}, and QR equals A to {residual}. "
+            f"Q is orthogonal to within {loss}, and QR equals A to within {residual}. "
             f"The larger error is {times} times u."
         )
     if c.orthogonality >= c.residual:
-        return f"Q is not orthogonal: its loss is up to {loss}. The residual is up to {residual}."
-    return f"QR does not equal A: the residual is up to {residual}. Q's loss is up to {loss}."
+        return (
+            f"Q is not orthogonal: ||I - Q'Q|| is up to {loss}. The residual is up to {residual}."
+        )
+    return f"QR does not equal A: the residual is up to {residual}. ||I - Q'Q|| is up to {loss}."
 
 
 def proved_sentence(c: Certificate, n: int, m: int) -> str:
@@ -42,8 +44,8 @@ def proved_sentence(c: Certificate, n: int, m: int) -> str:
     good = [min(_digits([q]), _digits([r])) > 0 for q, r in zip(c.q, c.r, strict=True)]
     count = [*good, False].index(False)
     if not count:
-        rank = "A as stored has full rank. No" if c.full_rank else "these two errors alone. No"
-        return f"Proved for this run: {rank} digit of Q is proved to be that of the exact Q."
+        rank = "A as stored has full rank. No" if c.full_rank else "only the two bounds above. No"
+        return f"Proved for this run: {rank} digit of Q is proved to match the exact Q."
     q, r = _digits(c.q[:count]), _digits(c.r[:count])
     right = "Q and R are exact"
     if min(q, r) < math.inf:
@@ -84,7 +86,7 @@ def describe_certificate(c: Certificate, *, everything: bool = False) -> Documen
         shown = sorted({0, *worst, c.columns - 1})  # type: ignore[assignment]
     rows = [[str(j + 1), *(upper_bound(x[j]) for x in (c.q, c.r, c.pivots))] for j in shown]
     document.heading("Proved distances from the exact factors")
-    document.table(["column", "of Q", "of R, relative", "of the pivot, relative"], rows, "rrrr")
+    document.table(["column", "of Q", "of R, relative", "of R's diagonal, relative"], rows, "rrrr")
     if len(rows) < c.columns:
         text = f"These are the first, the worst and the last of {c.columns}; --all shows every one."
         document.paragraph(text, "muted")

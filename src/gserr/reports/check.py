@@ -82,7 +82,7 @@ def _add_advice(document: Document, report: Report, spell: Callable[[str], str])
     if any(s.status == "estimate" for s in advice.suggestions):
         lines.append(spell("With advise=True, gserr runs each estimate to confirm it."))
     if lines:
-        title = "To earn the theorem's promise too" if accurate else "What to change"
+        title = "To have the theorems' guarantee as well" if accurate else "What to change"
         document.heading(title + " (any one)" * (len(advice.suggestions) > 1))
         document.paragraph("\n".join(lines))
 
@@ -144,10 +144,11 @@ def _add_steps(document: Document, steps: Sequence[StepReport], everything: bool
     header = ["block", "columns", "(3.3) R_kk not near singular", "(3.6) R_2 near I", "(3.26)"]
     document.table(header, rows, "r")
     if len(shown) < len(steps):
-        which = (
-            "tightest" if all(step.holds for step in steps) else "first failing and the tightest"
+        which = "" if all(step.holds for step in steps) else "the first to fail and "
+        text = (
+            f"Of {len(steps)} steps, these are {which}those with the smallest margins; "
+            "--all shows every one."
         )
-        text = f"These are the {which} of {len(steps)} steps; --all shows every one."
         document.paragraph(text, "muted")
 
 
@@ -202,7 +203,8 @@ def _add_remarks(document: Document, report: Report) -> None:
     if columns := report.dependent_columns:
         document.paragraph(
             f"Dependent on earlier columns, to working precision: "
-            f"{listed_columns(columns, report.column_names)}. There Q may be mostly rounding noise."
+            f"{listed_columns(columns, report.column_names)}. "
+            "The same columns of Q may be mostly rounding noise."
         )
     if report.repairs:
         rows = [

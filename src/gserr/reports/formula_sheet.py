@@ -102,7 +102,7 @@ class Sheet:
         document.heading("To first order in u, if every block meets (3.3) or (3.6)")
         document.verbatim("\n".join(f"{error:19}{bound}   {eq}" for error, bound, eq in rows))
         if self.vacuous:
-            document.paragraph("Vacuous: a bound of 1 or more says nothing.", "bad")
+            document.paragraph("Vacuous: a bound of 1 or more says nothing about the error.", "bad")
         default = "" if "d1" in self.known else f" The default d1 is {D1}."
         return document.paragraph(_SYMBOLS + default, "muted")
 
