@@ -16,7 +16,8 @@ validation:
   unrecognized_links: warn
   anchors: warn
 nav:
-  - Start: index.md
+  - Tutorial: tutorial.md
+  - Overview: index.md
   - Checking a matrix: checking.md
   - The certificate: certificate.md
   - Input and limits: input.md
