@@ -18,8 +18,8 @@ def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
         yield f"A was first rounded to {fl.name}. Errors are measured against the rounded matrix."
     if run.theory.is_complex and run.plan.method.is_bcgs2:
         yield (
-            "The paper is about real matrices. gserr extends its bounds to complex ones by using "
-            "2 sqrt(2) u in place of u."
+            "The paper is about real matrices. As an extension to complex ones, gserr uses "
+            "2 sqrt(2) u in place of u in the bounds."
         )
     if run.fl.underflowed and not (run.breakdown or "range" in causes):
         effect = (
