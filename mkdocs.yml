@@ -16,7 +16,8 @@ validation:
   unrecognized_links: warn
   anchors: warn
 nav:
-  - Start: index.md
+  - Tutorial: tutorial.md
+  - Overview: index.md
   - Checking a matrix: checking.md
   - The certificate: certificate.md
   - Input and limits: input.md
@@ -27,6 +28,7 @@ nav:
   - Q, R and the steps of a run: steps.md
   - Writing an experiment: experiments.md
   - The figures: figures.md
+  - From an idea to a paper's figure: authors.md
   - Teaching: teaching.md
   - Speed: speed.md
   - Clusters: clusters.md

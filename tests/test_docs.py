@@ -11,7 +11,7 @@ import gserr
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FENCE = re.compile(r'^```(python|sh|toml(?= title))(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,10 @@ FENCE = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 def test_the_examples_run(page, gserr_command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
-    for language, code in FENCE.findall(page.read_text()):
+    for language, file, code in FENCE.findall(page.read_text()):
+        if file:
+            Path(file).write_text(code)
+            continue
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
             continue

@@ -23,6 +23,7 @@ from gserr.measurement.triangular import norm_of_quotient
 from gserr.results import Bounded, Certificate, Inequality, Leading, Lemma, StepReport
 
 MOST_SAMPLES = 128  # steps at which the quantities of a leading part are evaluated
+_FEW_ROWS = 6  # up to which Householder QR can come near the default d1
 
 # (3.26) holds for any matrices, with equality at times. Its sides are known to about this.
 _NORM_ACCURACY = 1e-10
@@ -42,7 +43,8 @@ class MeasuredRun(Run):
     ) -> None:
         theory = theory_for(source, plan, d1)
         self.audit = Audit(theory, plan) if lemmas and plan.method.is_bcgs2 else None
-        doubted: Doubted = "all" if theory.d1 < D1 else "unstable"  # only the default was tested
+        untested = theory.d1 < D1 or (theory.p > 1 and plan.m <= _FEW_ROWS)
+        doubted: Doubted = "all" if untested else "unstable"
         watch = Watch(plan, progress=progress, also=self.audit, doubted=doubted)
         super().__init__(source, plan, theory, watch)
         self.factors = None if self.breakdown else Factors(self.A, self.Q, self.R, plan.fl)
