@@ -1,6 +1,7 @@
 """gserr beside its peers: python benchmarks/run.py [SECTION ...]
 
-Sections: qr check multiprecision growth startup reading scale. Needs the extras bench and dask.
+Sections: qr check multiprecision accumulators growth startup reading scale.
+Needs the extras bench and dask.
 """
 
 from __future__ import annotations
@@ -149,6 +150,20 @@ def multiprecision() -> None:
     print_table("Other precisions", ["", "time"], [[name, duration(x)] for name, x in t.items()])
 
 
+def accumulators() -> None:
+    A, limits = (
+        normal(100000, 64),
+        {"float32:accumulate=float64": 2, "float16:accumulate=float32": 4},
+    )
+    names = ["float64", *limits, "bfloat16:accumulate=float32"]
+    with warnings.catch_warnings(action="ignore", category=gserr.OrthogonalityWarning):
+        t = race({name: partial(gserr.qr, A, arithmetic=name) for name in names})
+    for name, most in limits.items():
+        target(f"qr in {name} / in float64", t[name] / t["float64"], most=most)
+    rows = [[name, duration(x), f"{x / t['float64']:.1f}"] for name, x in t.items()]
+    print_table("Wide accumulators, 100000 x 64", ["", "gserr.qr", "/ float64"], rows)
+
+
 def growth() -> None:
     """Both sizes are beyond the cache, so that the ratio shows the algorithm."""
     few, many, rows = normal(*TALL), normal(10 * TALL[0], TALL[1]), []
@@ -187,7 +202,10 @@ def script(name: str) -> None:
 
 
 SECTIONS = {
-    **{section.__name__: section for section in (qr, check, multiprecision, growth, startup)},
+    **{
+        section.__name__: section
+        for section in (qr, check, multiprecision, accumulators, growth, startup)
+    },
     "reading": partial(script, "reading.py"),
     "scale": partial(script, "scale.py"),
 }

@@ -11,7 +11,9 @@ import gserr
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r'^```(python|sh|toml(?= title))(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
+FENCE = re.compile(
+    r'^```(python|sh|toml(?= title))(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE
+)
 
 
 @pytest.mark.parametrize(

@@ -341,6 +341,8 @@ class Report(_Shown):
     outcome: Outcome | None = None  # None after a breakdown, like the certificate
     certificate: Certificate | None = None
     reruns: Reruns | None = None
+    summation: str = "recursive"  # the model in the bounds; or "pairwise", or "wide"
+    idle: tuple[str, ...] = ()  # the settings that had no effect
 
 
 @dataclass(frozen=True, eq=False, repr=False)

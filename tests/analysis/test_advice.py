@@ -141,7 +141,7 @@ def test_the_bits_that_separate_the_columns_of_one_block():
 
 def test_directed_rounding_needs_one_bit_more():
     advice, _ = confirmed("normal:m=8,n=2", block_size=2, arithmetic="bfloat16:rounding=up")
-    assert advice.bits == 9 and "u doubles" in advice.suggestions[0].text
+    assert advice.bits == 9 and any("u doubles" in s.text for s in advice.suggestions)
     for bits, vacuous in (8, True), (9, False):
         arithmetic = f"custom:bits={bits},emax=127,rounding=up"
         report = gserr.check("normal:m=8,n=2", block_size=2, arithmetic=arithmetic)
@@ -164,7 +164,7 @@ def test_a_weak_local_qr_in_too_few_bits_needs_both_changes():
 def test_smaller_blocks_that_meet_only_3_6_are_foreseen():
     report = gserr.check("normal:m=9468,n=64", arithmetic="float32")
     changes = [s.changes for s in report.advice.suggestions]
-    assert changes == [{"arithmetic": "float64"}, {"block_size": 8}]
+    assert changes[1:] == [{"arithmetic": "float64"}, {"block_size": 8}]
     again = gserr.check("normal:m=9468,n=64", arithmetic="float32", block_size=8)
     assert again.verdict == "guaranteed"
 
@@ -179,7 +179,7 @@ def test_entries_that_underflow_to_zero_are_named():
 
 def test_a_guarantee_that_allows_a_bad_q_gets_advice():
     advice, changes = confirmed(np.array([1] + [0.021] * 899, "f2"))
-    assert changes == [{"arithmetic": "float32"}] and advice.bits > 11
+    assert changes[-1] == {"arithmetic": "float32"} and advice.bits > 11
 
 
 def test_python_names_keywords_and_the_command_flags(gserr_command):
@@ -241,7 +241,7 @@ def test_suggestions_survive_being_run(seeds):
             changes = dict(suggestion.changes)
             if "calls for" in suggestion.text:
                 assert report.advice.bits is None or report.advice.bits > bits_of(report.arithmetic)
-            if "arithmetic" in changes:
+            if "arithmetic" in changes and "accumulate" not in changes["arithmetic"]:
                 assert bits_of(changes["arithmetic"]) > bits_of(report.arithmetic)
             A, dropped = source, changes.pop("drop_columns", ())
             if changes.pop("scale_columns", False):

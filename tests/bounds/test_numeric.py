@@ -64,6 +64,11 @@ def disagreements(module):
             wanted = float(expressions[name].xreplace(exact).evalf(30))
             if not math.isclose(value, wanted, rel_tol=1e-14):
                 found.add(name)
+        for model, summation in ("pairwise", "pairwise"), ("wide", 0.125):
+            exact[symbolic.r] = sympy.Rational(1, 8)
+            for name, value in module["values"](*point, summation)._asdict().items():
+                wanted = float(symbolic.expressions(model)[name].xreplace(exact).evalf(30))
+                found |= set() if math.isclose(value, wanted, rel_tol=1e-14) else {name}
     return found
 
 
@@ -72,8 +77,8 @@ def test_the_generated_module_agrees_with_sympy():
 
 
 def test_a_changed_formula_is_noticed(monkeypatch):
-    changed = symbolic.expressions() | {"L5": symbolic.p**2 + 1, "L6": symbolic.p}
-    monkeypatch.setattr(symbolic, "expressions", lambda: changed)
+    changed, real = {"L5": symbolic.p**2 + 1, "L6": symbolic.p}, symbolic.expressions
+    monkeypatch.setattr(symbolic, "expressions", lambda *model: real(*model) | changed)
     monkeypatch.setattr(formulas, "D1", 5)
     assert disagreements(vars(numeric)) == {"L5", "L6", "D1"}
 

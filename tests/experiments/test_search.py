@@ -55,7 +55,9 @@ def test_the_command(gserr_command, tmp_path):
     data = json.loads(gserr_command(*search, *wanted, "--json")[1])
     report = gserr.check(tmp_path / "A.npy", block_size=2)
     assert report.verdict == "guaranteed"
-    assert data["value"] == pytest.approx(report.orthogonality.observed / report.orthogonality.bound)
+    assert data["value"] == pytest.approx(
+        report.orthogonality.observed / report.orthogonality.bound
+    )
 
 
 @pytest.mark.parametrize(

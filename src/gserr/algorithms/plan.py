@@ -20,7 +20,7 @@ from gserr.algorithms.blocks import (
 from gserr.algorithms.catalogue import Method
 from gserr.algorithms.paper import block_cgs2_step
 from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
-from gserr.algorithms.step import NOBODY, Observer, Step
+from gserr.algorithms.step import NOBODY, LocalQRs, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
 from gserr.errors import BreakdownError, InputError
@@ -93,7 +93,7 @@ class Plan:
         with self._placed():
             shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
             A = fl.scale(A, -shifts) if shifts.any() else A
-            Q, R = self.method.algorithm(A, self.blocks, self.roles.functions, fl, observer)
+            Q, R = self.method.algorithm(A, self.blocks, self._local_qrs(fl), fl, observer)
             R = fl.scale(R, shifts) if shifts.any() else R
             (require_finite if self.method.repairs else require_pivots)(R)
             if not self.method.is_bcgs2:  # a triangular solve can overflow and leave R finite
@@ -105,12 +105,16 @@ class Plan:
         with np.errstate(all="ignore"):
             shifts = range_shifts(B, self.blocks, fl)
             B = fl.scale(B, -shifts) if shifts.any() else fl.copy(B)
-            step = block_cgs2_step(U, B, self.roles.functions, fl, observer)
+            step = block_cgs2_step(U, B, self._local_qrs(fl), fl, observer)
             observer.on_block(U, B, step)
             R, S = fl.scale(step.R, shifts), fl.scale(step.S, shifts)
         require_finite(np.vstack([S, R]))
         require_pivots(R)
         return Step(step.Q, R, S)
+
+    def _local_qrs(self, fl: Arithmetic) -> LocalQRs:
+        functions = self.roles.functions
+        return LocalQRs(*map(fl.for_blocks, functions)) if max(self.blocks) > 1 else functions
 
     @contextmanager
     def _placed(self) -> Iterator[None]:

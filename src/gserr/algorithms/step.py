@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
-from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic import Matrix
+from gserr.arithmetic.protocol import LocalQR as LocalQR
 from gserr.results import Repair
-
-LocalQR = Callable[[Matrix, Arithmetic], tuple[Matrix, Matrix]]
 
 
 class Step(NamedTuple):

@@ -4,8 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from gserr.algorithms.plan import Options
 from gserr.analysis.findings import Finding
 from gserr.analysis.measured_run import MeasuredRun
+from gserr.analysis.run import Run
+from gserr.analysis.theory import EXTENSIONS, model_of
+from gserr.names import split_name
+
+
+def idle_settings(run: Run, options: Options, d1: float | None = None) -> dict[str, str]:
+    """Those that were given and change nothing, each with a sentence that says why."""
+    plan, method, idle = run.plan, run.plan.method.name, {}
+    if plan.gram and not (run.fl.gram_used or run.breakdown):
+        idle["gram_arithmetic"] = f"this run of {method} forms no Gram matrix in it"
+    if plan.method.works_by != "blocks":
+        how = "a column at a time" if plan.method.works_by == "columns" else "on the whole matrix"
+        if (options.block_size or options.blocks) and options.block_size != max(plan.blocks):
+            idle["block_size"] = f"{method} works {how}"
+        if options.local_qr != "householder":
+            idle["local_qr"] = f"{method} works {how}"
+    if d1 is not None and not (plan.method.is_bcgs2 and max(plan.blocks) > 1):
+        idle["d1"] = "it enters only the bounds of BCGS2 with blocks of several columns"
+    settings = split_name(plan.fl.name)[1]
+    if "seed" in settings and settings.get("rounding", "").lower() != "stochastic":
+        idle["seed"] = "only stochastic rounding draws random numbers"
+    return {name: f"The setting {name} has no effect: {why}." for name, why in idle.items()}
 
 
 def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
@@ -21,6 +44,8 @@ def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
             "The paper is about real matrices. As an extension to complex ones, gserr uses "
             "2 sqrt(2) u in place of u in the bounds."
         )
+    if run.plan.method.is_bcgs2 and (model := model_of(fl.summation)) in EXTENSIONS:
+        yield EXTENSIONS[model]
     if run.fl.underflowed and not (run.breakdown or "range" in causes):
         effect = (
             "which the theorems do not allow for"

@@ -128,7 +128,9 @@ class Extension(Run):
         self.basis, (p,) = basis, plan.blocks
         U, B = (source.table(plan.fl).values for source in (basis, block))
         blocks, complex_data = (*partition(U.shape[1], p), p), is_complex(U) or is_complex(B)
-        theory = Theory(plan.m, blocks, plan.fl.unit_roundoff, complex_data)
+        theory = Theory(
+            plan.m, blocks, plan.fl.unit_roundoff, complex_data, None, plan.fl.summation
+        )
         watch = plain_watch(plan, first_k=theory.s)
         super().__init__(block, plan, theory, watch)
 
@@ -160,7 +162,7 @@ def plain_watch(plan: Plan, first_k: int = 1, also: Observer | None = None) -> W
 
 def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:
     complex_data = is_complex(source.table(plan.fl).values)
-    return Theory(plan.m, plan.blocks, plan.fl.unit_roundoff, complex_data, d1)
+    return Theory(plan.m, plan.blocks, plan.fl.unit_roundoff, complex_data, d1, plan.fl.summation)
 
 
 def make_plan(source: Source, options: Options) -> Plan:

@@ -12,6 +12,17 @@ from gserr.errors import InputError
 from gserr.magnitude import Magnitude, plain
 from gserr.results import Inequality
 
+EXTENSIONS = {
+    "pairwise": "The paper adds from left to right. As an extension, these bounds are for "
+    "pairwise sums, which round less often.",
+    "wide": "The paper adds in the working precision. As an extension, these bounds are for "
+    "sums that are formed in a wider format and rounded once.",
+}
+
+
+def model_of(summation: str | float) -> str:
+    return summation if isinstance(summation, str) else "wide"
+
 
 class Theory:
     """Step k counts from 1."""
@@ -23,6 +34,7 @@ class Theory:
         unit_roundoff: Magnitude,
         is_complex: bool = False,
         d1: float | None = None,
+        summation: str | float = "recursive",
     ) -> None:
         if d1 is not None and not (isinstance(d1, Real) and 0 < d1 < math.inf):
             raise InputError(f"d1 must be a positive number, not {d1!r}.")
@@ -30,10 +42,11 @@ class Theory:
         self.p, self.s = max(blocks), len(blocks)
         self.unit_roundoff, self.is_complex = unit_roundoff, is_complex
         self.u = unit_roundoff * (COMPLEX_FACTOR if is_complex else 1)  # the unit in the bounds
+        self.summation = summation
         self.d1 = float(D1 if d1 is None else d1)
 
     def at(self, k: int) -> Values:
-        return values(self.m, self.columns[k - 1].start, self.p, k, self.d1)
+        return values(self.m, self.columns[k - 1].start, self.p, k, self.d1, self.summation)
 
     def bounds(self, k: int) -> tuple[Magnitude, Magnitude]:
         """u f1 and u f2, for the first k blocks."""

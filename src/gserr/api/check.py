@@ -11,11 +11,12 @@ from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.advice import Adviser
 from gserr.analysis.findings import findings, verdict
 from gserr.analysis.measured_run import MeasuredRun
-from gserr.analysis.notes import notes
+from gserr.analysis.notes import idle_settings, notes
 from gserr.analysis.outcome import outcome_of
 from gserr.analysis.reruns import rerun
 from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
+from gserr.analysis.theory import model_of
 from gserr.analysis.watch import Progress
 from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
@@ -68,6 +69,7 @@ def check(
     if certificate:
         u = plan.fl.unit_roundoff
         outcome = outcome_of(certificate.orthogonality, certificate.residual, n, u)
+    idle = idle_settings(run, options, d1)
     report = Report(
         source=source.name,
         m=plan.m,
@@ -90,7 +92,9 @@ def check(
         steps=run.steps,
         leading=run.leading,
         repairs=tuple(run.watch.repairs),
-        notes=tuple(notes(run, found)),
+        notes=(*idle.values(), *notes(run, found)),
+        idle=tuple(idle),
+        summation=model_of(plan.fl.summation),
         outcome=outcome,
         certificate=certificate,
         reruns=rerun(run.A, plan, reruns) if reruns else None,

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.findings import warn_of_first
+from gserr.analysis.notes import idle_settings
 from gserr.analysis.run import Run, make_plan, plain_watch
 from gserr.api.sources import source_of
 from gserr.arithmetic import Arithmetic
+from gserr.errors import InputWarning
 from gserr.matrices.source import Source
 from gserr.results import Factorization, Steps
 
@@ -41,6 +44,8 @@ def qr(
     run, shown = watched_run(source, plan, steps)
     if run.breakdown:
         raise run.breakdown
+    if idle := idle_settings(run, options).get("gram_arithmetic"):
+        warnings.warn(idle, InputWarning, stacklevel=2)
     warn_of_first(run)
     fl, repairs = run.fl, tuple(run.watch.repairs)
     Q, R = fl.export(run.Q), fl.export(run.R)

@@ -71,7 +71,7 @@ class DecimalDigits(Arithmetic):
         return self._context.divide(fraction.numerator, fraction.denominator)
 
     def export(self, X: Matrix) -> Matrix:
-        return np.where(X == 0, Decimal(0), X)  # and not 0E-8
+        return np.frompyfunc(lambda x: x or Decimal(0), 1, 1)(X)  # and not 0E-8
 
     def exponents(self, X: Matrix) -> Exponents:
         rough = Multiprecision(30)

@@ -16,6 +16,7 @@ from gserr.magnitude import Magnitude, magnitude
 from gserr.process import mpmath_precision
 
 T = TypeVar("T")
+LocalQR = Callable[[Matrix, "Arithmetic"], tuple[Matrix, Matrix]]
 
 
 class Arithmetic(Operations):
@@ -30,6 +31,8 @@ class Arithmetic(Operations):
     overwrite = False
     syncs = 0  # reductions over the long dimension so far
     underflowed = False  # whether a result was seen to lose digits to underflow
+    gram_used = False  # whether anything was computed in the arithmetic `gram`
+    summation: str | float = "recursive"  # as `gserr.bounds` takes it
     _gram: Arithmetic | None = None
 
     def __repr__(self) -> str:
@@ -58,7 +61,7 @@ class Arithmetic(Operations):
         """A copy for one factorization, with its counters at zero."""
         run = copy.copy(self)
         run.overwrite, run.syncs, run.underflowed = overwrite, 0, False
-        run._gram = gram and gram.for_run()
+        run._gram, run.gram_used = gram and gram.for_run(), False
         return run
 
     def block_size(self, m: int, n: int) -> int:
@@ -102,6 +105,10 @@ class Arithmetic(Operations):
         """Thin Householder QR with a nonnegative diagonal. B is spent."""
         return kernels.householder(B, self)
 
+    def for_blocks(self, local_qr: LocalQR) -> LocalQR:
+        """The local QR as this arithmetic runs it, in a method whose blocks are not all columns."""
+        return local_qr
+
     @contextmanager
     def one_sync(self) -> Iterator[None]:
         """Count all that happens inside as one sync, as the literature counts a local QR."""
@@ -136,9 +143,10 @@ class Arithmetic(Operations):
         if self._gram is None:
             return self.inners(*pairs)
         self.syncs += 1
-        gram = self._gram
+        gram, self.gram_used = self._gram, True
         return [gram.adjoint_product(gram.round(X), gram.round(Y)) for X, Y in pairs]
 
     def from_gram(self, X: Matrix) -> Matrix:
         """A result of the arithmetic `gram`, rounded into this one."""
+        self.gram_used = True
         return X if self._gram is None else self.round(X)

@@ -12,6 +12,7 @@ import mpmath
 import numpy as np
 
 from gserr.arithmetic import decimal_digits, scalars
+from gserr.arithmetic.accumulating import Accumulating
 from gserr.arithmetic.hardware.blas import Blas
 from gserr.arithmetic.multiprecision import Multiprecision, PlainMpmath
 from gserr.arithmetic.operations import Matrix
@@ -60,15 +61,17 @@ def _simulated(
     return Simulated(name, formats.Format(bits, emax, rounding), **settings)
 
 
+_ACCUMULATE = {"accumulate": one_of("float32", "float64")}
 _MODES = {
     "rounding": one_of(*formats.ROUNDINGS),
     "summation": one_of("recursive", "pairwise"),
     "seed": whole(0),
+    **_ACCUMULATE,
 }
 
 ARITHMETICS = {
     "float64": Entry("IEEE double precision, on BLAS and LAPACK", Blas),
-    "float32": Entry("IEEE single precision, on BLAS and LAPACK", Blas),
+    "float32": Entry("IEEE single precision, on BLAS and LAPACK", Blas, _ACCUMULATE),
     "mpmath": Entry(
         f"any precision, {DEFAULT_DIGITS} digits unless set",
         _mpmath,
@@ -104,7 +107,10 @@ def get(arithmetic: str | Arithmetic) -> Arithmetic:
     entry = ARITHMETICS[name]
     listed = ",".join(f"{key}={value}" for key, value in settings.items())
     full_name = f"{name}:{listed}" if listed else name
-    return entry.build(full_name, **parse_settings(name, settings, entry.settings))
+    values = parse_settings(name, settings, entry.settings)
+    if wide := values.pop("accumulate", None):
+        return Accumulating(full_name, entry.build(name, **values), Blas(wide))
+    return entry.build(full_name, **values)
 
 
 def suited_to(*matrices: Matrix) -> Arithmetic:

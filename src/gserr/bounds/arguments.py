@@ -13,6 +13,7 @@ import sympy
 from gserr.errors import InputError
 
 Size: TypeAlias = Any  # a sympy expression or a plain number
+Summation: TypeAlias = Any  # "recursive", "pairwise", or a ratio of unit roundoffs
 Sizes = ParamSpec("Sizes")
 
 _RANGES: dict[str, tuple[str, str, Callable[[sympy.Expr], bool | None]]] = {
@@ -21,6 +22,7 @@ _RANGES: dict[str, tuple[str, str, Callable[[sympy.Expr], bool | None]]] = {
     "p": ("the block width", "of at least 1", lambda p: (p - 1).is_nonnegative),
     "k": ("the step", "of at least 1", lambda k: (k - 1).is_nonnegative),
     "d1": ("the constant of the local QR", "above 0", lambda d1: d1.is_positive),
+    "summation": ('unless "recursive" or "pairwise"', "from 0 to 1", lambda r: 0 <= r <= 1),
 }
 
 
@@ -32,7 +34,8 @@ def formula(function: Callable[Sizes, sympy.Expr]) -> Callable[Sizes, sympy.Expr
     def in_sympy(*args: Sizes.args, **kwargs: Sizes.kwargs) -> sympy.Expr:
         call = signature.bind(*args, **kwargs)
         for name, value in call.arguments.items():
-            if value is not signature.parameters[name].default:
+            named = name == "summation" and value in ("recursive", "pairwise")
+            if not named and value is not signature.parameters[name].default:
                 call.arguments[name] = checked(name, value)
         return function(*call.args, **call.kwargs)
 

@@ -50,18 +50,18 @@ _LATEX_NAMES = {
 }
 
 
-def full_form(name: str) -> sympy.Expr:
-    """The formula in m, t, p, k and d1."""
-    return formulas.alpha if name == "alpha" else symbolic.expressions()[name]
+def full_form(name: str, model: str = "recursive") -> sympy.Expr:
+    """The formula in m, t, p, k and d1, and for a wide accumulator r."""
+    return formulas.alpha if name == "alpha" else symbolic.expressions(model)[name]
 
 
 @cache
-def short_form(name: str) -> sympy.Expr:
+def short_form(name: str, model: str = "recursive") -> sympy.Expr:
     """The formula with a symbol in place of each of its parts."""
-    x = full_form(name)
+    x = full_form(name, model)
     for part in DEFINITIONS[name].parts:
         power = 2 if part == "alpha" else 1  # sympy has cancelled alpha's root against its square
-        x = x.subs(full_form(part) ** power, sympy.Symbol(part) ** power)
+        x = x.subs(full_form(part, model) ** power, sympy.Symbol(part) ** power)
     return x
 
 

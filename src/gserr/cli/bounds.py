@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option, echo
 
+from gserr.analysis.theory import model_of
 from gserr.arithmetic import get
 from gserr.bounds.arguments import checked
 from gserr.bounds.formulas import D1
@@ -46,7 +47,9 @@ def command(
         known |= {"n": n, "p": p, "t": earlier * p, "k": earlier + 1, "d1": d1 or D1}
     numbers = {name: value for name, value in known.items() if value is not None}
     u = plain(fl.unit_roundoff)
-    sheet = Sheet(numbers, fl.name, u) if n or arithmetic else Sheet(numbers)
+    if (model := model_of(fl.summation)) == "wide":
+        numbers["r"] = float(fl.summation)
+    sheet = Sheet(numbers, fl.name, u, model) if n or arithmetic else Sheet(numbers)
     if as_json:
         output.show_json(sheet.to_dict())
     elif latex:

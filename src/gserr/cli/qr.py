@@ -9,6 +9,7 @@ from typer import Option
 
 from gserr.algorithms.plan import Options
 from gserr.analysis.findings import warn_of_first
+from gserr.analysis.notes import idle_settings
 from gserr.analysis.run import make_plan
 from gserr.api.qr import watched_run
 from gserr.cli import cluster, options, output
@@ -79,6 +80,8 @@ def command(
             if shown and not latex:
                 output.show(document)
             raise run.breakdown
+        for sentence in idle_settings(run, given).values():
+            output.note(sentence)
         warn_of_first(run)
         errors = Factors(run.A, run.Q, run.R, fl).errors
         Q, R = fl.export(run.Q), fl.export(run.R)

@@ -120,6 +120,7 @@ class Distributed(Blas):
         return self._inners(self.local, pairs)
 
     def gram_inners(self, *pairs: tuple[Matrix, Matrix]) -> list[Matrix]:
+        self.gram_used = True
         return self._inners(Blas(self.gram.name), pairs)
 
     def _inners(self, fl: Blas, pairs: tuple[tuple[Matrix, Matrix], ...]) -> list[Matrix]:

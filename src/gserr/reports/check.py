@@ -117,6 +117,7 @@ def describe_kappa(kappa: Kappa) -> str:
 
 def _setting(report: Report) -> str:
     gram = f", Gram matrices in {report.gram_arithmetic}" if report.gram_arithmetic else ""
+    gram *= "gram_arithmetic" not in report.idle
     source = f"{report.source}: " if report.source else ""
     covered = report.orthogonality.bound is not None
     details = f", local QR {report.local_qr}, d1 = {report.d1:g}" if covered else ""

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from gserr.analysis.theory import EXTENSIONS
 from gserr.bounds.definitions import (
     DEFINITIONS,
     as_latex,
@@ -40,13 +41,17 @@ class Sheet:
     known: dict[str, float] = field(default_factory=dict)
     arithmetic: str | None = None
     u: Magnitude | None = None
+    model: str = "recursive"  # of summation. For "wide", r is known too
 
     @cached_property
     def values(self) -> dict[str, float]:
         if "n" not in self.known:
             return {}
         # Exactly, or sqrt(2) sqrt(18) would be rounded up to 6.001.
-        return {name: float(specialized(full_form(name), self.known)) for name in DEFINITIONS}
+        return {
+            name: float(specialized(full_form(name, self.model), self.known))
+            for name in DEFINITIONS
+        }
 
     @cached_property
     def bounds(self) -> dict[str, Magnitude]:
@@ -59,7 +64,7 @@ class Sheet:
 
     def formula(self, name: str) -> sympy.Expr:
         """Beside a value, the formula keeps its symbols."""
-        return specialized(short_form(name), {} if self.values else self.known)
+        return specialized(short_form(name, self.model), {} if self.values else self.known)
 
     def to_dict(self) -> dict[str, Any]:
         formulas = {
@@ -76,6 +81,7 @@ class Sheet:
             "d1": self.known.get("d1", D1),
             "arithmetic": self.arithmetic,
             "unit_roundoff": self.u,
+            "summation": self.model,
             "formulas": formulas,
             "values": self.values or None,
             "orthogonality": {"bound": self.bounds.get("f1")},
@@ -103,6 +109,9 @@ class Sheet:
         document.verbatim("\n".join(f"{error:19}{bound}   {eq}" for error, bound, eq in rows))
         if self.vacuous:
             document.paragraph("Vacuous: a bound of 1 or more says nothing about the error.", "bad")
+        if self.model != "recursive":
+            ratio = " r is the unit roundoff of the wide format over u." * (self.model == "wide")
+            document.paragraph(EXTENSIONS[self.model] + ratio)
         default = "" if "d1" in self.known else f" The default d1 is {D1}."
         return document.paragraph(_SYMBOLS + default, "muted")
 

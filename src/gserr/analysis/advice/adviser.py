@@ -16,7 +16,7 @@ from gserr.analysis.advice.insight import Insight, mpmath_name
 from gserr.analysis.findings import Finding, findings
 from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.run import make_plan
-from gserr.analysis.theory import Theory
+from gserr.analysis.theory import Theory, model_of
 from gserr.arithmetic.decimal_digits import MAX_DIGITS, DecimalDigits
 from gserr.bounds.numeric import D1
 from gserr.magnitude import Magnitude, magnitude
@@ -72,6 +72,7 @@ class Adviser:
             first, bits = self._with_arithmetic(needed)
             suggestions, name = [first], first.changes["arithmetic"]
             if self.causes[0] not in _OF_THE_METHOD:  # else one way is enough to read
+                suggestions[:0] = self._wide_accumulator()
                 suggestions += [*self._smaller_blocks(), *self._scaled(), *self._dropped_columns()]
         if outcome != "accurate":
             suggestions += self._safe_method()
@@ -145,6 +146,19 @@ class Adviser:
             name = mpmath_name(2 * arithmetic.get(name).bits)
         return suggestion, bits
 
+    def _wide_accumulator(self) -> Iterator[Suggestion]:
+        """The cheapest cure for long sums, as the matrix keeps its format."""
+        fl = self.run.plan.fl
+        if not fl.emax or fl.bits > 25 or fl.summation != "recursive":
+            return
+        wide = "float32" if fl.bits <= 12 and fl.emax <= 127 else "float64"
+        name = f"{fl.name}{',' if ':' in fl.name else ':'}accumulate={wide}"
+        way = [Change("arithmetic", name, f"keep the format, and add up in {wide}"), *self._needed]
+        for each in way, [*way, Change("block_size", 1, "take one column at a time")]:
+            if not self.run.source.obstacle(arithmetic.get(name)) and self._forecast(each).clear:
+                yield self._tried(each)
+                return
+
     def _scaled(self) -> Iterator[Suggestion]:
         scaled = [Change("scale_columns", True, "scale the columns to about unit length")]
         if not self._forecast(()).in_range and self._forecast(scaled + self._needed).clear:
@@ -207,8 +221,9 @@ class Adviser:
             A = A.of_columns(kept)
         if A and "scale_columns" in changes:
             A = replace(A, exponents=0 * A.exponents)
-        theory = Theory(given.m, blocks, fl.unit_roundoff, given.is_complex, d1)
-        return Forecast(theory, fl, A, self._seen_loss)
+        theory = Theory(given.m, blocks, fl.unit_roundoff, given.is_complex, d1, fl.summation)
+        widened = model_of(fl.summation) == "wide" != model_of(given.summation)
+        return Forecast(theory, fl, A, 0 if widened else self._seen_loss)
 
     @property
     def _seen_loss(self) -> Magnitude:

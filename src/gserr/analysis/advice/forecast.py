@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gserr.analysis.theory import Theory
 from gserr.arithmetic import Arithmetic
+from gserr.bounds.numeric import values
 from gserr.magnitude import Magnitude, log2, magnitude, ratio
 from gserr.measurement.condition import Conditioning
 from gserr.measurement.dependence import ROUNDINGS
@@ -41,11 +42,19 @@ class Forecast:
         fits = least <= columns.min() and columns.max() < fl.emax
         return fits and magnitude(1, least - block) <= fl.unit_roundoff
 
+    @property
+    def _longest_sum(self) -> float:
+        """In roundings, with those of a normalization if the sum itself has few."""
+        theory = self.theory
+        return min(theory.m, values(theory.m, 0, 1, 1, summation=theory.summation).L1)
+
     @cached_property
     def _apart_from_assumptions(self) -> Shortfall:
         theory, u = self.theory, self.theory.u
         bound = max(theory.bounds(theory.s))
-        loss = max(self.seen_loss, min(bound / u, 2 * theory.m**0.5) * u / theory.unit_roundoff)
+        loss = max(
+            self.seen_loss, min(bound / u, 2 * self._longest_sum**0.5) * u / theory.unit_roundoff
+        )
         separation = ROUNDINGS * u * self.A.growth(theory.columns[0], unit=True) if self.A else 0
         return max(
             Shortfall(bound, "a bound below 1"),

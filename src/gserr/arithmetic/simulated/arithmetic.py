@@ -61,7 +61,7 @@ class Simulated(Arithmetic):
         return rounded
 
     def _stop_on_overflow(self, rounded: Doubles) -> None:
-        if not (abs(rounded) <= self.format.largest).all():
+        if not abs(rounded).max(initial=0) <= self.format.largest:
             raise BreakdownError(f"overflow: {self.name} ends at {self.format.largest:.5g}")
 
     def round(self, X: Matrix) -> Matrix:

@@ -20,12 +20,12 @@ MAX_EMAX = 480
 _MOST_SCALAR_LOOPS = 16  # so many sums side by side cost less on Python's floats than on arrays
 
 _TO_INTEGER: dict[str, Any] = {
-    "nearest": np.rint,
     "zero": np.trunc,
     "up": np.ceil,
     "down": np.floor,
 }
-ROUNDINGS = (*_TO_INTEGER, "stochastic")
+_EXPONENT_BITS = 0x7FF << 52
+ROUNDINGS = ("nearest", *_TO_INTEGER, "stochastic")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Format:
 
     def round(self, x: Doubles, random: np.random.Generator) -> Doubles:
         """Round as if there were no largest number, so that overflow shows in every mode."""
+        if self.rounding == "nearest":
+            return self._to_nearest(x)
         spacing = np.maximum(np.frexp(x)[1], 2 - self.emax) - self.bits
         scaled = np.ldexp(x, -spacing)
         if self.rounding == "stochastic":
@@ -53,6 +55,15 @@ class Format:
             chosen = below + (random.random(x.shape) < scaled - below)
             return np.ldexp(np.copysign(chosen, x), spacing)  # a zero keeps the sign
         return np.ldexp(_TO_INTEGER[self.rounding](scaled), spacing)
+
+    def _to_nearest(self, x: Doubles) -> Doubles:
+        """Adding a number whose last bit is the format's spacing at x makes the hardware round."""
+        pivot = (x.view(np.int64) & _EXPONENT_BITS).view(np.float64)
+        pivot.clip(self.smallest_normal, 2.0**900, out=pivot)
+        pivot *= 1.5 * 2.0 ** (53 - self.bits)
+        rounded = x + pivot
+        rounded -= pivot
+        return np.copysign(rounded, x, out=rounded)
 
     def sum_for_rounding(self, x: Doubles, y: Doubles) -> Doubles:
         """A double that rounds into this format as the exact x + y would."""
