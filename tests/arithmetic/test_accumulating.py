@@ -93,7 +93,7 @@ def test_real_sizes_are_guaranteed(source, name):
 def test_the_formulas_by_hand(gserr_command):
     assert bounds.L1(1000, 1, summation="pairwise") == 15
     assert bounds.L2(1024, 4, 9, summation="pairwise") == 66
-    assert bounds.L1(1000, 4, summation=Fraction(1, 2000)) == 4 + 4 * 8 / 2
+    assert bounds.L1(1000, 4, summation=Fraction(1, 2000)) == 20
     arguments = "--m", 100000, "--n", 64, "-p1", "--arithmetic=float32:accumulate=float64", "--json"
     sheet = json.loads(gserr_command("bounds", *arguments)[1])
     by_hand = (63 * (7 + 4 * 2**0.5) + 1) ** 0.5 * (6 + 2 * 63**0.5) * 2.0**-24
