@@ -144,7 +144,8 @@ def drawing(*, own: bool = True) -> Iterator[None]:
     # rc_context would not put the backend back. Without a salt, the ids in an SVG are random.
     defaults: Any = {x: y for x, y in dict.items(matplotlib.rcParamsDefault) if x != "backend"}
     defaults["svg.hashsalt"] = "gserr"
-    with _DRAWING, matplotlib.rc_context(defaults if own else None):
+    fonts: Any = {"pdf.fonttype": 42}  # TrueType, since publishers refuse Type 3
+    with _DRAWING, matplotlib.rc_context(defaults | fonts if own else fonts):
         yield
 
 

@@ -73,16 +73,17 @@ def test_a_false_expectation_fails_the_run_until_the_spec_is_mended(gserr, tmp_p
 
 
 def test_reproduce_writes_one_page_that_needs_nothing_else(gserr, tmp_path):
-    names = ["higham_laeuchli", "trefethen_bau_2x2"]
+    names = ["higham_vandermonde", "higham_laeuchli", "trefethen_bau_2x2"]
     status, printed, _ = gserr("reproduce", *names, "--out", tmp_path, "--json")
     assert status == 0
     assert [x["name"] for x in json.loads(printed)["experiments"]] == names
     page = Page(tmp_path / "index.html")
-    assert [source[:22] for source in page.values("src")] == 2 * ["data:image/png;base64,"]
+    assert [source[:22] for source in page.values("src")] == ["data:image/png;base64,"]
     links = [link for link in page.values("href") if not link.startswith(("#", "data:"))]
     assert {link.rpartition(".")[2] for link in links} == {"pdf", "csv", "tex", "json"}
     assert all((tmp_path / link).is_file() for link in links)
     assert "2.3014e-11" in page.text
+    assert "Two nearly parallel columns" in page.text
     assert "Problem 19.10" in page.text
 
     before = (tmp_path / "index.html").read_bytes()
@@ -98,6 +99,9 @@ def test_reproduce_writes_one_page_that_needs_nothing_else(gserr, tmp_path):
         (["run", "absent.toml", "--out"], "cannot read absent.toml"),
         (["run", "slak", "--out"], 'Did you mean "slack"?'),
         (["run", "slack", "--jobs", 0, "--out"], "--jobs"),
+        (["run", "slack", "--style", "papr", "--out"], 'Did you mean "paper"?'),
+        (["check", "hilbert", "--style", "paper", "--html"], "Add --plot"),
+        (["compare", "--json", "--latex"], "not both"),
         (["plot"], "holds no manifest.json"),
     ],
 )

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import gserr
 from gserr.magnitude import magnitude, short
 from gserr.reports.check import describe_blocks
-from gserr.reports.document import Document, escape_latex
+from gserr.reports.document import Document
+from gserr.reports.latex import escape_latex
 
 HOSTILE = "<script>$x_1$\\input{f}\x1b[2J"
 
@@ -45,6 +46,19 @@ def test_a_hostile_column_name_stays_text():
 def test_latex_escapes_every_special_character():
     assert escape_latex("a_b & 5% {\\x}") == r"a\_b \& 5\% \{\textbackslash{}x\}"
     assert r"\input" not in Document().table([HOSTILE], [[HOSTILE]]).latex()
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("2.3e-11 to 1e+06", r"$2.3 \times 10^{-11}$ to $10^{6}$"),
+        ("-7.1e-09", r"$-7.1 \times 10^{-9}$"),
+        ("run1e5 kappa=1e5 1e5x", "run1e5 kappa=1e5 1e5x"),
+    ],
+)
+def test_only_numbers_get_exponents(text, latex):
+    assert escape_latex(text, numbers=True) == latex
+    assert escape_latex(text) == text
 
 
 def test_a_table_aligns_and_wraps():

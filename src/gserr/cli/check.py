@@ -9,8 +9,10 @@ from typer import Option
 from gserr.api.check import check
 from gserr.cli import cluster, options, output, tolerances
 from gserr.cli.notice import announce_if_long
+from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
 from gserr.reports.check import describe_report
+from gserr.reports.figures.style import CAPTION, is_paper
 
 
 @options.reads_files
@@ -38,6 +40,7 @@ def command(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw errors and margins, as .png, .pdf or .svg.")
     ] = None,
+    style: output.Style = "default",
     transpose: options.Transpose = False,
     scheduler: cluster.Scheduler = None,
     workers: cluster.Workers = None,
@@ -48,7 +51,10 @@ def command(
     Exit status: 0 if the verdict is guaranteed, 1 for any other verdict, 2 for bad input,
     3 for an unexpected error. With --tolerance, 0 and 1 say instead whether it is met.
     """
-    options.refuse_to_overwrite(source, html, plot)
+    if is_paper(style) and not plot:
+        raise InputError("--style is that of the figure. Add --plot FILE.")
+    caption = plot.parent / (plot.stem + CAPTION) if plot and style == "paper" else None
+    options.refuse_to_overwrite(source, html, plot, caption)
     limit = tolerances.parse(tolerance)
     with (
         cluster.connect(scheduler, workers, memory_limit, source) as place,
@@ -81,7 +87,7 @@ def command(
     if plot:
         from gserr.reports.figures import plot_blocks, save
 
-        save(plot_blocks(report), plot)
+        save(plot_blocks(report, style=style), plot)
     if html:
         from gserr.reports.page import write_report
 

@@ -2,14 +2,15 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Option, echo
 
 from gserr.algorithms.registry import METHODS
 from gserr.api.compare import BASELINES, compare
 from gserr.cli import options, output
 from gserr.cli.notice import announce_if_long
+from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
-from gserr.reports.views import describe
+from gserr.reports.views import comparison_latex, describe
 
 
 @options.reads_files
@@ -26,9 +27,12 @@ def command(
     local_qr: options.LocalQRName = "householder",
     gram_arithmetic: options.GramArithmetic = None,
     as_json: output.Json = False,
+    latex: Annotated[bool, Option("--latex", help="Print a LaTeX table, for booktabs.")] = False,
     transpose: options.Transpose = False,
 ) -> None:
     """Methods side by side on one matrix: loss, residuals, syncs and time."""
+    if as_json and latex:
+        raise InputError("give --json or --latex, not both.")
     names = [name for given in method or BASELINES for name in given.split(",")]
     methods = list(METHODS) if names == ["all"] else names
     matrix = options.open_source(source, reading, transpose)
@@ -46,5 +50,7 @@ def command(
         )
     if as_json:
         output.show_json(comparison.to_dict())
+    elif latex:
+        echo(comparison_latex(comparison), nl=False)
     else:
         output.show(describe(comparison))

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -16,6 +16,10 @@ from gserr.reports.document import Document, printable
 from gserr.results import to_json
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+Style = Annotated[
+    Literal["default", "paper"],
+    typer.Option(parser=str, metavar="NAME", help="paper: sized for a journal, caption in a .tex."),
+]
 
 _STYLES: dict[str, dict[str, Any]] = {
     "good": {"fg": "green", "bold": True},

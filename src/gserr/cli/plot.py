@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from gserr import experiments
-from gserr.cli.output import Json, progress
+from gserr.cli.output import Json, Style, progress
 from gserr.cli.run import Jobs, conclude
 
 
@@ -21,6 +21,7 @@ def command(
         typer.Option(metavar="FILE", help="Take plots, tables and expectations from this spec."),
     ] = None,
     jobs: Jobs = None,
+    style: Style = "default",
     as_json: Json = False,
 ) -> None:
     """Redraw the figures, tables and page from stored rows, without running anything.
@@ -28,5 +29,5 @@ def command(
     Exit status 1 means a failed expectation.
     """
     with progress("Drawing") as advance:
-        stored = experiments.redraw(folder, spec, jobs=jobs, progress=advance)
+        stored = experiments.redraw(folder, spec, jobs=jobs, progress=advance, style=style)
     conclude(stored, folder, as_json)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gserr import experiments
-from gserr.cli.output import Json, note, progress
+from gserr.cli.output import Json, Style, note, progress
 from gserr.cli.run import Full, Jobs, Out, conclude
 from gserr.experiments.runs.storage import JOURNAL
 
@@ -20,6 +20,7 @@ def command(
     ] = None,
     full: Full = False,
     jobs: Jobs = None,
+    style: Style = "default",
     as_json: Json = False,
 ) -> None:
     """Run the shipped experiments, and write every figure with its data and one index.html.
@@ -29,5 +30,7 @@ def command(
     if any(out.glob(f"*/{JOURNAL}")):
         note(f"resuming the interrupted run in {out}.")
     with progress("Reproducing") as advance:
-        stored = experiments.reproduce(out, names or (), full=full, jobs=jobs, progress=advance)
+        stored = experiments.reproduce(
+            out, names or (), full=full, jobs=jobs, progress=advance, style=style
+        )
     conclude(stored, out, as_json)

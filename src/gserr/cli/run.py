@@ -10,7 +10,7 @@ import typer
 
 from gserr import experiments
 from gserr.cli import cluster
-from gserr.cli.output import Json, note, progress, show, show_json
+from gserr.cli.output import Json, Style, note, progress, show, show_json
 from gserr.errors import InputError
 from gserr.experiments.output.page import PAGE
 from gserr.experiments.output.tables import summary
@@ -32,6 +32,7 @@ def command(
     out: Out,
     full: Full = False,
     jobs: Jobs = None,
+    style: Style = "default",
     as_json: Json = False,
     scheduler: cluster.Scheduler = None,
     workers: cluster.Workers = None,
@@ -47,7 +48,7 @@ def command(
         note(f"resuming the interrupted run in {out}.")
     with cluster.connect(scheduler, workers, memory_limit) as place, progress("Running") as advance:
         results = experiments.run(
-            spec, out, full=full, jobs=jobs, executor=place.executor, progress=advance
+            spec, out, full=full, jobs=jobs, executor=place.executor, progress=advance, style=style
         )
     conclude([results], out, as_json)
 

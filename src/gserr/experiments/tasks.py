@@ -16,6 +16,7 @@ from gserr.experiments.runs import storage
 from gserr.experiments.runs.runner import Job, Progress, SpecLike, execute
 from gserr.experiments.runs.workers import pool
 from gserr.experiments.spec.shipped import SHIPPED, shipped_path
+from gserr.reports.figures.style import FigureStyle, is_paper
 
 Folder: TypeAlias = str | os.PathLike[str]
 
@@ -30,15 +31,17 @@ def run(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    style: FigureStyle = "default",
 ) -> Results:
     """Run an experiment: a TOML file, a dictionary of the same keys, or a shipped one's name.
 
     With `out`, its rows, figures, tables and index.html go to that folder, and an interrupted
     run resumes. Cases run in `jobs` processes, by default one a core, or else in `executor`.
-    `progress(done, total)` counts the cases and then the figures.
+    `progress(done, total)` counts the cases and then the figures. `style="paper"` draws them for
+    a journal, each with its caption in a .tex file.
     """
     folder = None if out is None else Path(out)
-    (results,) = _complete([Job(spec, folder, full)], folder, jobs, executor, progress)
+    (results,) = _complete([Job(spec, folder, full)], folder, jobs, executor, progress, style)
     return results
 
 
@@ -50,11 +53,12 @@ def reproduce(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    style: FigureStyle = "default",
 ) -> list[Results]:
     """Run the named shipped experiments, or all, each into its own folder below one index.html."""
     names = [names] if isinstance(names, str) else list(dict.fromkeys(names or SHIPPED))
     planned = [Job(shipped_path(name), Path(out, name), full) for name in names]
-    return _complete(planned, Path(out), jobs, executor, progress)
+    return _complete(planned, Path(out), jobs, executor, progress, style)
 
 
 def redraw(
@@ -63,15 +67,17 @@ def redraw(
     *,
     jobs: int | None = None,
     progress: Progress | None = None,
+    style: FigureStyle = "default",
 ) -> list[Results]:
     """Write the figures, tables and page again from the rows that `run` or `reproduce` stored."""
+    is_paper(style)
     top = Path(folder)
     below = [top / name for name in SHIPPED if (top / name / storage.MANIFEST).is_file()]
     single = spec is not None or not below or (top / storage.MANIFEST).exists()
     stored = {home: load(home, spec) for home in ([top] if single else below)}
     claim_page(top)
     with pool(jobs, sum(len(results.spec.plot) for results in stored.values())) as workers:
-        publish(stored, top, workers, progress)
+        publish(stored, top, workers, progress, style)
     return list(stored.values())
 
 
@@ -81,7 +87,9 @@ def _complete(
     jobs: int | None,
     executor: Executor | None,
     progress: Progress | None,
+    style: FigureStyle,
 ) -> list[Results]:
+    is_paper(style)  # a misspelled one is refused before anything is run
     if top is not None:
         claim_page(top)
     figures = sum(len(job.spec.plot) for job in planned if job.folder)
@@ -98,7 +106,7 @@ def _complete(
         finished = [Results(job.spec, *job.finish()) for job in planned]
         if top is not None:
             stored = {job.folder or top: x for job, x in zip(planned, finished, strict=True)}
-            publish(stored, top, workers, counting_from(cases))
+            publish(stored, top, workers, counting_from(cases), style)
     for job in planned:  # only now, so that an interruption while drawing loses no case either
         if job.journal:
             job.journal.discard()

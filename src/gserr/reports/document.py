@@ -6,23 +6,28 @@ Every string is plain text. Each renderer escapes it, so a name from a user's fi
 from __future__ import annotations
 
 import html
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
+
+from gserr.reports.latex import escape_latex
 
 Tone = Literal["plain", "good", "bad", "muted", "heading"]
 
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph, or a cell with a tone. `verbatim` keeps its lines, as for a formula."""
+    """A paragraph, or a cell with a tone. `verbatim` keeps its lines, as for a formula.
+
+    `numbers` marks gserr's own figures and formulas, whose exponents LaTeX is to raise.
+    """
 
     text: str
     tone: Tone = "plain"
     verbatim: bool = False
     attached: bool = False
+    numbers: bool = False
 
 
 Cell = str | Text
@@ -32,7 +37,7 @@ Cell = str | Text
 class Table:
     """`align` has an "l" or an "r" for each column. The rest are "l"."""
 
-    header: Sequence[str]
+    header: Sequence[Cell]
     rows: Sequence[Sequence[Cell]]
     align: str = ""
 
@@ -43,7 +48,7 @@ class Table:
     @property
     def cells(self) -> list[list[Text]]:
         """The header, then the rows."""
-        head = [Text(title, "heading") for title in self.header]
+        head = [replace(_as_text(title), tone="heading") for title in self.header]
         return [head, *([_as_text(cell) for cell in row] for row in self.rows)]
 
 
@@ -67,7 +72,9 @@ class Document:
         self.parts.append(Text(text, verbatim=True))
         return self
 
-    def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]], align: str = "") -> Self:
+    def table(
+        self, header: Sequence[Cell], rows: Sequence[Sequence[Cell]], align: str = ""
+    ) -> Self:
         self.parts.append(Table(header, rows, align))
         return self
 
@@ -101,7 +108,7 @@ def printable(text: str) -> str:
 
 def _as_text(cell: Cell) -> Text:
     cell = cell if isinstance(cell, Text) else Text(cell)
-    return Text(printable(cell.text).replace("\n", " "), cell.tone)
+    return replace(cell, text=printable(cell.text).replace("\n", " "))
 
 
 def _wrap(part: Text, width: int, indent: str = "") -> Iterator[list[Text]]:
@@ -161,24 +168,8 @@ def _html_table(table: Table) -> str:
     )
 
 
-_LATEX_NAMES = {
-    "\\": "backslash",
-    "~": "asciitilde",
-    "^": "asciicircum",
-    "|": "bar",
-    "<": "less",
-    ">": "greater",
-}
-
-
-def escape_latex(text: str) -> str:
-    def replacement(match: re.Match[str]) -> str:
-        c = match[0]
-        if c in _LATEX_NAMES:
-            return rf"\text{_LATEX_NAMES[c]}{{}}"
-        return f"{{{c}}}" if c in "[]*" else "\\" + c  # after \\, a bare [ or * is an option
-
-    return re.sub(r"[\\~^|<>\[\]*&%$#_{}]", replacement, printable(text))
+_LATEX_LINE = 70  # letters across a page of LaTeX's article class
+_LATEX_PROSE = 27  # letters, above which a column may wrap
 
 
 def _latex_text(part: Text) -> str:
@@ -187,6 +178,19 @@ def _latex_text(part: Text) -> str:
 
 
 def _latex_table(table: Table) -> str:
-    head, *body = (" & ".join(escape_latex(x.text) for x in row) + r" \\" for row in table.cells)
+    """Columns of prose share the room that the others leave, if the table would be too wide."""
+    widths = [max(len(x.text) for x in column) for column in zip(*table.cells, strict=True)]
+    prose = sum(width for width in widths if width > _LATEX_PROSE)
+    least = 14 * sum(width > _LATEX_PROSE for width in widths)
+    room = max(_LATEX_LINE - 3 * len(widths) - sum(widths) + prose, least)
+
+    def cell(x: Text, width: int) -> str:
+        text = escape_latex(x.text, numbers=x.numbers)
+        if width <= _LATEX_PROSE or prose <= room:
+            return text
+        share = width / prose * room / _LATEX_LINE
+        return rf"\parbox[t]{{{share:.2f}\linewidth}}{{\raggedright\strut {text}\strut}}"
+
+    head, *body = (" & ".join(map(cell, row, widths)) + r" \\" for row in table.cells)
     begin, end = rf"\begin{{tabular}}{{{table.sides}}}", r"\end{tabular}"
     return "\n".join([begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", end])

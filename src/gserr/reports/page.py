@@ -27,7 +27,8 @@ img {{ max-width: 100% }} footer {{ color: #666; font-size: .85em }} .gserr {{ o
 <img src="data:image/png;base64,{figure}" alt="Errors and assumptions, block by block">
 <details><summary>The report with every block</summary>{everything}</details>
 <footer><p>Made by gserr {version}. Equations are those of Barlow and Smoktunowicz,
-<i>Reorthogonalized Block Classical Gram-Schmidt</i>, arXiv:1108.4209, numbered within sections.
+<i>Reorthogonalized Block Classical Gram-Schmidt</i>, arXiv:1108.4209.
+Their numbers are gserr's own count within each section, and may differ from those in your copy.
 (3.3) and (3.6) are the two assumptions, of which each block has to meet one. (3.26) is the
 recurrence of the residual. The theorems' bounds hold to first order in u. What is called proved
 holds to all orders, for this run.</footer>

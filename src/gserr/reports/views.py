@@ -7,6 +7,8 @@ from functools import singledispatch
 from gserr.reports.certificate import describe_certificate
 from gserr.reports.check import describe_blocks, describe_kappa, describe_report
 from gserr.reports.document import Cell, Document, Text
+from gserr.reports.figures.text import method_title
+from gserr.reports.latex import escape_latex
 from gserr.reports.numbers import MISSING, number
 from gserr.reports.steps import describe_steps
 from gserr.results import Certificate, Comparison, Errors, Report, Steps, Trial
@@ -33,8 +35,39 @@ def _errors(errors: Errors) -> Document:
 
 
 @describe.register
-def _comparison(comparison: Comparison) -> Document:
-    c, by_blocks = comparison, [trial for trial in comparison if trial.local_qr]
+def _comparison(c: Comparison) -> Document:
+    document = Document().paragraph("\n".join(_setting(c)))
+    header = ["method", "outcome", *_ERRORS, "syncs", "seconds"]
+    document.table(header, [_row(t) for t in c], "llrrrrr")
+    if broken := [f"- {trial.method}: {trial.breakdown}." for trial in c if trial.breakdown]:
+        document.heading("Breakdowns").paragraph("\n".join(broken))
+    return document
+
+
+def comparison_latex(comparison: Comparison) -> str:
+    """A `tabular` for the package booktabs, below comments that say what was run."""
+    header = [
+        "method",
+        "outcome",
+        "‖I − Q′Q‖",
+        "‖A − QR‖/‖A‖",
+        "‖A′A − R′R‖/‖A‖²",
+        "syncs",
+        "seconds",
+    ]
+    rows: list[list[Cell]] = [
+        [
+            method_title(t.method),
+            *(Text(x, numbers=True) if isinstance(x, str) else x for x in _row(t)[1:]),
+        ]
+        for t in comparison
+    ]
+    comments = "".join(f"% {escape_latex(line)}\n" for line in _setting(comparison))
+    return comments + Document().table(header, rows, "llrrrrr").latex()
+
+
+def _setting(c: Comparison) -> list[str]:
+    by_blocks = [trial for trial in c if trial.local_qr]
     lines = [
         f"{c.source}: " * bool(c.source)
         + f"{c.m} x {c.n}, {c.arithmetic} (u = {number(c.unit_roundoff)})",
@@ -44,12 +77,7 @@ def _comparison(comparison: Comparison) -> Document:
             for t in by_blocks[:1]
         ),
     ]
-    document = Document().paragraph("\n".join(filter(None, lines)))
-    header = ["method", "outcome", *_ERRORS, "syncs", "seconds"]
-    document.table(header, [_row(t) for t in c], "llrrrrr")
-    if broken := [f"- {trial.method}: {trial.breakdown}." for trial in c if trial.breakdown]:
-        document.heading("Breakdowns").paragraph("\n".join(broken))
-    return document
+    return [line for line in lines if line]
 
 
 def _row(trial: Trial) -> list[Cell]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gserr.reports.document import escape_latex
+from gserr.reports.latex import escape_latex
 from gserr.reports.steps import Numeral, entries, joined, remarks, title
 from gserr.results import BlockSteps, Quantity, Steps
 

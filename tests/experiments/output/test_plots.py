@@ -95,6 +95,35 @@ def test_awkward_rows_are_drawn(run, keys):
     assert all(np.isfinite([*axes.get_xlim(), *axes.get_ylim()]).all() for axes in figure.axes)
 
 
+def test_guides_keep_to_the_panels_named(run):
+    plot = {"y": ["loss", "residual"], "guides": "u kappa", "guided": "loss", "bounds": False}
+    loss, residual = run(**SWEEP, plot=plot).plot().axes
+    assert (len(loss.lines), len(residual.lines)) == (2, 1)
+    with pytest.raises(InputError, match="not one of y"):
+        run(**SWEEP, plot=plot | {"guided": "syncs"})
+
+
+def test_each_series_has_one_key_for_its_bounds(run):
+    figure = run(**SWEEP, methods=["bcgs2", "cgs2", "mgs"], plot={"y": ["loss", "residual"]}).plot()
+    keys = [x.replace("\n", " ") for x in legend(figure) if x.startswith("bound")]
+    assert keys == [f"bounds u f₁ and u f₂ of {name}" for name in ("BCGS2", "CGS2")]
+
+
+def test_breakdowns_lie_above_the_scale(run):
+    sweep = {"matrices": "laeuchli:n=3,eta={eta}", "sweep": {"eta": [1e-3, 1e-9]}}
+    (axes,) = run(**sweep, methods=["cgs", "cholqr"], plot={}).plot().axes
+    (cross,) = [line for line in axes.lines if line.get_marker() == "x"]
+    height = (cross.get_transform() - axes.transData).transform(cross.get_xydata())[0, 1]
+    assert max(*axes.get_yticks(), *curves(axes, "-")[0][:, 1]) < height < axes.get_ylim()[1]
+
+
+def test_a_spec_may_have_tables_and_no_figure(run, tmp_path):
+    results = run(tmp_path, plot=[], table={"columns": ["method", "loss"]})
+    assert not list(tmp_path.glob("*.png"))
+    assert "BCGS2 & $" in (tmp_path / "experiment.tex").read_text()
+    assert results.plot().axes
+
+
 def test_labels_stay_text(run):
     label = r"_$\undefined$ 5%"
     figure = run(title=label, methods=[{"name": "mgs", "label": label}, "cgs"]).plot()

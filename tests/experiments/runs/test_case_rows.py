@@ -81,8 +81,14 @@ def test_the_slack_multiplies_to_the_gap(run):
         )
 
 
-@pytest.mark.parametrize("name", ["higham_vandermonde", "higham_laeuchli", "trefethen_bau_2x2"])
+@pytest.mark.parametrize("name", ["higham_vandermonde", "trefethen_bau_2x2"])
 def test_published_values_are_met(name):
     results = experiments.run(name)
     assert results.passed
     assert sum(outcome.printed is not None for outcome in results.outcomes) >= 2
+
+
+def test_closed_forms_are_met_and_not_called_printed():
+    results = experiments.run("higham_laeuchli")
+    assert results.passed
+    assert {outcome.printed for outcome in results.outcomes} == {None}

@@ -24,6 +24,7 @@ class Outcome:
     printed: float | None = None
     tolerance: str = ""  # around a printed value, in words
     rows: int = 0  # that it speaks of
+    value: str = ""  # the term that was judged
 
 
 def judge(expected: Sequence[Expectation], tables: Mapping[str, list[Row]]) -> list[Outcome]:
@@ -44,6 +45,7 @@ def _judge(expected: Expectation, rows: list[Row]) -> Outcome:
             expected.printed,
             _tolerance(expected),
             len(rows),
+            expected.value,
         )
 
     if not rows:
@@ -71,8 +73,8 @@ def _judge(expected: Expectation, rows: list[Row]) -> Outcome:
 def _tolerance(expected: Expectation) -> str:
     limits = {
         "within a factor of": expected.within and f"{expected.within:.8g}",
-        "at least": expected.at_least,
-        "at most": expected.at_most,
+        "at least": expected.at_least and term(expected.at_least).symbols,
+        "at most": expected.at_most and term(expected.at_most).symbols,
     }
     words = ", ".join(f"{words} {limit}" for words, limit in limits.items() if limit)
     return f"one of them {words}" if expected.of == "some" else words

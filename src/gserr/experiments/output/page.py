@@ -32,7 +32,9 @@ def claim_page(top: Path) -> None:
                 raise InputError(f"{path} would be overwritten. Choose another folder.")
 
 
-def write_page(stored: Mapping[Path, Results], pngs: Pngs, top: Path) -> None:
+def write_page(
+    stored: Mapping[Path, Results], pngs: Pngs, top: Path, *, paper: bool = False
+) -> None:
     loader = jinja2.PackageLoader("gserr.experiments.output", ".")
     template = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -40,9 +42,10 @@ def write_page(stored: Mapping[Path, Results], pngs: Pngs, top: Path) -> None:
     experiments = [_experiment(results, pngs, folder, top) for folder, results in stored.items()]
     outcomes = [outcome for results in stored.values() for outcome in results.outcomes]
     manifest = next(iter(stored.values())).manifest
-    write_text(
-        top / PAGE, template.render(experiments=experiments, outcomes=outcomes, manifest=manifest)
+    page = template.render(
+        experiments=experiments, outcomes=outcomes, manifest=manifest, paper=paper
     )
+    write_text(top / PAGE, page)
 
 
 def _experiment(results: Results, pngs: Pngs, folder: Path, top: Path) -> dict[str, Any]:

@@ -17,23 +17,27 @@ from gserr.experiments.spec.model import Plot, Spec
 from gserr.experiments.spec.selection import grouped, median, select
 from gserr.reports.figures.blocks import block_panels
 from gserr.reports.figures.lines import draw_lines
-from gserr.reports.figures.maps import BREAKDOWN, Map, axes_of, draw_maps
+from gserr.reports.figures.maps import BREAKDOWN, Map, draw_maps, sheet_for
 from gserr.reports.figures.panels import Panel, shared_range
-from gserr.reports.figures.sheet import Sheet, label
+from gserr.reports.figures.sheet import Sheet
 from gserr.reports.figures.slack import draw_slack
-from gserr.reports.figures.text import number
+from gserr.reports.figures.style import FigureStyle
+from gserr.reports.figures.text import method_title, number
 
 _MOST_PANELS = 36
+_MOST_ACROSS = {"lines": 4, "map": 5}  # on paper
 
 Panels = dict[str, list[Row]]  # by title
 
 
-def draw(plot: Plot, spec: Spec, rows: list[Row], axes: Any = None) -> Figure:
+def draw(
+    plot: Plot, spec: Spec, rows: list[Row], axes: Any = None, style: FigureStyle = "default"
+) -> Figure:
     """`rows` are those of the plot's `data`."""
     rows = select(rows, plot.where)
     if not rows:
-        sheet = Sheet(1, axes)
-        label(
+        sheet = Sheet(1, axes, style=style)
+        sheet.label(
             sheet.axes[0], title="No rows: none match the plot's `where`, or all runs broke down."
         )
         sheet.axes[0].set_axis_off()
@@ -45,10 +49,12 @@ def draw(plot: Plot, spec: Spec, rows: list[Row], axes: Any = None) -> Figure:
             f"Narrow it to {_MOST_PANELS} with `where`, and use `gserr plot --spec` to redraw."
         )
     if plot.kind == "lines":
-        sheet = _lines(plot, spec, panels, axes)
+        sheet = _lines(plot, spec, panels, axes, style)
     else:
-        sheet = {"map": _maps, "blocks": _blocks, "slack": _slack}[plot.kind](plot, panels, axes)
-    return sheet.finish(plot.title or spec.title, _note(plot, rows))
+        sheet = {"map": _maps, "blocks": _blocks, "slack": _slack}[plot.kind](
+            plot, panels, axes, style
+        )
+    return sheet.finish(plot.title or spec.title, _note(plot, rows), plot.caption)
 
 
 def _panels(plot: Plot, rows: list[Row]) -> Panels:
@@ -62,7 +68,7 @@ def _panels(plot: Plot, rows: list[Row]) -> Panels:
     return grouped(rows, lambda row: ", ".join(filter(None, (describe(x, row[x]) for x in varied))))
 
 
-def _lines(plot: Plot, spec: Spec, panels: Panels, axes: Any) -> Sheet:
+def _lines(plot: Plot, spec: Spec, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
     """A row of panels for each y. Several x's belong to the panels in turn."""
     xs = [term(plot.x[i % len(plot.x)]) for i in range(len(panels))]
     printed = [e for e in spec.expect if e.printed and e.data == plot.data]
@@ -75,23 +81,25 @@ def _lines(plot: Plot, spec: Spec, panels: Panels, axes: Any) -> Sheet:
         ]
         drawn += [replace(panel, y_range=plot.range or shared_range(row)) for panel in row]
     stacked = len(panels) > 1 and len(plot.y) > 1
-    return _sheet_of(drawn, axes, plot.across or (len(panels) if stacked else None))
+    return _sheet_of(drawn, axes, style, plot.across or (len(panels) if stacked else None))
 
 
-def _sheet_of(panels: Sequence[Panel], axes: Any, across: int | None) -> Sheet:
-    sheet = Sheet(len(panels), axes, across=across)
+def _sheet_of(panels: Sequence[Panel], axes: Any, style: FigureStyle, across: int | None) -> Sheet:
+    if across and style == "paper":
+        across = min(across, _MOST_ACROSS["lines"])
+    sheet = Sheet(len(panels), axes, across=across, style=style)
     draw_lines(panels, sheet)
     return sheet
 
 
-def _blocks(plot: Plot, panels: Panels, axes: Any) -> Sheet:
+def _blocks(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
     pairs = [block_panels(rows, title) for title, rows in panels.items()]
     rows = list(zip(*pairs, strict=True))
     drawn = [replace(panel, y_range=shared_range(row)) for row in rows for panel in row]
-    return _sheet_of(drawn, axes, max(len(pairs), 2))
+    return _sheet_of(drawn, axes, style, max(len(pairs), 2))
 
 
-def _maps(plot: Plot, panels: Panels, axes: Any) -> Sheet:
+def _maps(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
     x, y, value = term(plot.x[0]), term(plot.y[0]), term(plot.value)
 
     def cell(rows: list[Row]) -> Any:
@@ -103,22 +111,27 @@ def _maps(plot: Plot, panels: Panels, axes: Any) -> Sheet:
             return str(Counter(values).most_common(1)[0][0])
         return median(values) if values else None
 
+    def place(row: Row) -> tuple[Any, ...]:
+        return tuple(
+            method_title(t(row)) if t.name in ("method", "local_qr") and t(row) else t(row)
+            for t in (x, y)
+        )
+
     maps = [
-        Map({at: cell(group) for at, group in grouped(rows, lambda r: (x(r), y(r))).items()}, title)
+        Map({at: cell(group) for at, group in grouped(rows, place).items()}, title)
         for title, rows in panels.items()
     ]
-    xs, ys = axes_of(maps)
-    across = min(len(maps), plot.across or 4)
-    width = min(7.5, max(6.6 / across, 0.38 * len(xs)))
-    height = min(9.0, max(4.2 / across, 0.2 * len(ys) + 0.9))
-    sheet = Sheet(len(maps), axes, across=across, size=(width, height), margin=3.2 + (across > 1))
+    across = min(
+        len(maps), plot.across or 4, _MOST_ACROSS["map"] if style == "paper" else len(maps)
+    )
+    sheet = sheet_for(maps, axes, across, style)
     labels = plot.x_label or x.label, plot.y_label or y.label, value.label
     draw_maps(maps, sheet, labels, plot.range)
     return sheet
 
 
-def _slack(plot: Plot, panels: Panels, axes: Any) -> Sheet:
-    return draw_slack(panels, axes)
+def _slack(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
+    return draw_slack(panels, axes, style=style)
 
 
 def _note(plot: Plot, rows: list[Row]) -> str:
@@ -129,7 +142,8 @@ def _note(plot: Plot, rows: list[Row]) -> str:
         return values.pop() if len(values) == 1 else None
 
     parts = [f"Matrix: {x[0]}" for x in [shared("matrix_label")] if x]
-    parts += [f"{x[0]} × {x[1]}" for x in [shared("m", "n")] if x]
+    sizes = [f"{x[0]} × {x[1]}" for x in [shared("m", "n")] if x]
+    parts += sizes or [f"{name} = {x[0]}" for name in "mn" if (x := shared(name))]
     parts += [x[0] for x in [shared("method_label")] if x]
     blocked = [row for row in rows if row["local_qr"]]
     if len({row["block_size"] for row in blocked}) == 1:

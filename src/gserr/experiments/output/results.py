@@ -12,9 +12,10 @@ from gserr.errors import InputError, unknown_name
 from gserr.experiments.output.expectations import Outcome, judge
 from gserr.experiments.runs import storage
 from gserr.experiments.spec.columns import Row
-from gserr.experiments.spec.model import Spec
+from gserr.experiments.spec.model import Plot, Spec
 from gserr.experiments.spec.parser import check_outputs, parse_spec, read_spec
 from gserr.process import drawing, load_matplotlib
+from gserr.reports.figures.style import FigureStyle
 from gserr.results import to_json
 
 if TYPE_CHECKING:
@@ -70,17 +71,20 @@ class Results:
             ],
         }
 
-    def plot(self, name: str | None = None, axes: Any = None) -> Figure:
+    def plot(
+        self, name: str | None = None, axes: Any = None, *, style: FigureStyle = "default"
+    ) -> Figure:
         """One of the spec's plots, by default the first. `axes` is an Axes, or one a panel."""
         load_matplotlib()
         from gserr.experiments.output.plots import draw
 
-        plots = {str(plot.name): plot for plot in self.spec.plot}
+        drawn = self.spec.plot or [Plot(name=self.spec.name, x=["method_label"])]
+        plots = {str(plot.name): plot for plot in drawn}
         if name is not None and name not in plots:
             raise unknown_name("plot", name, plots)
-        plot = plots[name] if name else self.spec.plot[0]
+        plot = plots[name] if name else drawn[0]
         with drawing(own=axes is None):
-            return draw(plot, self.spec, self.joined[plot.data], axes)
+            return draw(plot, self.spec, self.joined[plot.data], axes, style)
 
 
 def load(folder: str | os.PathLike[str], spec: str | os.PathLike[str] | None = None) -> Results:

@@ -70,7 +70,7 @@ class Curves:
     ) -> None:
         self.plot, self.printed = plot, printed
         self.names = plot.series or _told_apart_by(panels)
-        groups = grouped((row for rows, _ in panels for row in rows), self._key)
+        self.groups = groups = grouped((row for rows, _ in panels for row in rows), self._key)
         looks = styles([rows[0]["method"] for rows in groups.values()])
         self.styles: dict[Key, Style] = dict(zip(groups, looks, strict=True))
 
@@ -80,6 +80,14 @@ class Curves:
     def _label(self, key: Key) -> str:
         parts = (describe(name, value) for name, value in zip(self.names, key, strict=True))
         return ", ".join(filter(None, parts)) or "the rest"
+
+    def _bound_label(self, key: Key) -> str:
+        """One key for a series' bounds in all panels. It names the series if others have some."""
+        bounds = [bound for y in self.plot.y if (bound := term(y).bound())]
+        owners = [k for k, rows in self.groups.items() if any(b(r) for b in bounds for r in rows)]
+        names = list(dict.fromkeys(bound.symbols for bound in bounds))
+        whose = f" of {self._label(key)}" * (len(owners) > 1)
+        return f"bound{'s' * (len(names) > 1)} {' and '.join(names)}{whose}"
 
     def _printed(self, rows: list[Row], x: Term, y: Term) -> Iterator[Point]:
         for expected in self.printed:
@@ -108,11 +116,13 @@ class Curves:
                 self.styles[key],
                 _points(groups, x, y),
                 [p._replace(spread=None) for p in _points(groups, x, bound)] if bound else [],
+                self._bound_label(key),
                 [median(map(x, g)) for g in groups if any(row["breakdown"] for row in g)],
                 list(self._printed(rows, x, y)),
                 certified=_points(groups, x, certified) if certified else [],
             )
 
+        guides = plot.guides if plot.guided is None or y in map(term, plot.guided) else []
         marked = {mark.label: select(rows, mark.where) for mark in plot.marks}
         return Panel(
             [series(*group) for group in grouped(rows, self._key).items()],
@@ -121,8 +131,7 @@ class Curves:
             plot.y_label or y.label,
             plot.x_scale or _scale(rows, x),
             plot.y_scale or (column(y.name).scale if y.name else "log"),
-            f"bound {bound.symbols}" if bound else "",
-            {term(text).symbols: _points(seeds(rows), x, term(text)) for text in plot.guides},
+            {term(text).symbols: _points(seeds(rows), x, term(text)) for text in guides},
             {name: min(map(x, chosen)) for name, chosen in marked.items() if chosen},
             plot.range,
             column(y.name).limit if y.name else None,

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from gserr.experiments.output.expectations import Outcome
@@ -14,35 +12,30 @@ from gserr.experiments.spec.columns import column
 from gserr.experiments.spec.formulas import term
 from gserr.experiments.spec.selection import select
 from gserr.magnitude import decimal, short
-from gserr.reports.document import Document
+from gserr.reports.document import Document, Text
+from gserr.reports.figures.text import method_title, symbols
 
 _BOUNDS = {column(name).bound for name in ("loss", "residual")}
-
-# The mathematics of labels and claims, which pdflatex does not know in Unicode.
-_SYMBOLS = {
-    "‖": r"\|", "′": "'", "−": "-", "×": r"\times", "·": r"\cdot", "√": r"\surd", "…": r"\ldots",
-    "≤": r"\le", "≥": r"\ge", "κ": r"\kappa", "η": r"\eta", "γ": r"\gamma", "α": r"\alpha",
-}  # fmt: skip
-_SCRIPTS = {"^": "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ʲⁿ]+", "_": "[₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₓ]+"}
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """`kinds` has an "l" for each column of words, an "r" for numbers, an "m" for a mixture."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
+    kinds: str
+    caption: str = ""
 
     def latex(self) -> str:
         """A `tabular` for `\\input`, which needs the package booktabs."""
-        text = Document().table(self.header, self.rows).latex()
-        for sign, letters in _SCRIPTS.items():
-            text = re.sub(letters, partial(_script, sign), text)
-        return text.translate({ord(c): f"\\ensuremath{{{tex}}}" for c, tex in _SYMBOLS.items()})
-
-
-def _script(sign: str, run: re.Match[str]) -> str:
-    level = unicodedata.normalize("NFKC", run[0]).replace("−", "-")
-    return f"\\ensuremath{{{sign}{{{level}}}}}"
+        header = [Text(x, numbers=True) for x in self.header]
+        rows = [
+            [Text(x, numbers=kind != "l") for x, kind in zip(row, self.kinds, strict=True)]
+            for row in self.rows
+        ]
+        return Document().table(header, rows, self.kinds.replace("m", "l")).latex()
 
 
 def tables_of(results: Results) -> dict[str, TextTable]:
@@ -50,22 +43,27 @@ def tables_of(results: Results) -> dict[str, TextTable]:
     tables = {}
     for table in results.spec.table:
         rows = select(results.joined[table.data], table.where)
+        worded = (any(isinstance(term(x)(row), str | bool) for row in rows) for x in table.columns)
         tables[str(table.name)] = TextTable(
             table.title,
             [term(text).symbols for text in table.columns],
-            [[_cell(term(x)(row), x in _BOUNDS) for x in table.columns] for row in rows],
+            [[_cell(x, term(x)(row)) for x in table.columns] for row in rows],
+            "".join("l" if words else "r" for words in worded),
+            table.caption,
         )
     if printed := [x for x in results.outcomes if x.printed is not None]:
         tables["published"] = TextTable(
             "Printed values beside ours",
             ["quantity", "printed", "ours", "expected", "outcome"],
             [[x.claim, f"{x.printed:.5g}", _ours(x), x.tolerance, _word(x)] for x in printed],
+            "lrrml",
         )
     if claims := [x for x in results.outcomes if x.printed is None]:
         tables["expectations"] = TextTable(
             "Expectations",
             ["outcome", "claim", "evidence"],
-            [[_word(x), x.claim, x.evidence] for x in claims],
+            [[_word(x), x.claim, _evidence(x)] for x in claims],
+            "llm",
         )
     return tables
 
@@ -107,6 +105,13 @@ def _sentence(outcome: Outcome) -> str:
     return f"{outcome.claim} ({printed}{outcome.evidence})"
 
 
+def _evidence(outcome: Outcome) -> str:
+    """With the term and any method as they are printed, and not as the spec spells them."""
+    shown = outcome.value and term(outcome.value).symbols
+    text = re.sub(r"(case \d+ \()(\w+)", lambda x: x[1] + method_title(x[2]), outcome.evidence)
+    return text.replace(f"; {outcome.value} = ", f"; {shown} = ")
+
+
 def _ours(outcome: Outcome) -> str:
     value = outcome.observed
     if value is None:
@@ -115,9 +120,13 @@ def _ours(outcome: Outcome) -> str:
     return text if outcome.rows == 1 else f"{text} (median of {outcome.rows})"
 
 
-def _cell(value: Any, is_bound: bool) -> str:
+def _cell(name: str, value: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "-", True: "yes", False: "no"}[value]
+    if name in ("method", "local_qr"):
+        return method_title(value)
+    if name in ("pair", "inequality"):
+        return symbols(value)
     if isinstance(value, str | int):
         return str(value)
-    return short(value, "up" if is_bound else "nearest")
+    return short(value, "up" if name in _BOUNDS else "nearest")

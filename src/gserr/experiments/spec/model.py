@@ -277,7 +277,7 @@ class Mark(Section):
 _EVERY_PLOT = ("name", "kind", "title", "caption", "data", "where", "panels")
 _AXES = ("x", "y", "x_label", "y_label", "range", "across")
 _PLOT_KEYS = {
-    "lines": (*_AXES, "series", "bounds", "guides", "marks", "x_scale", "y_scale"),
+    "lines": (*_AXES, "series", "bounds", "guides", "guided", "marks", "x_scale", "y_scale"),
     "map": (*_AXES, "value"),
     "blocks": (),
     "slack": (),
@@ -299,6 +299,7 @@ class Plot(Section):
     across: Annotated[int, Field(ge=1)] | None = None
     bounds: bool = True
     guides: Many[TermText] = []
+    guided: Some[TermText] | None = None
     marks: Many[Mark] = []
     x_label: str | None = None
     y_label: str | None = None
@@ -323,6 +324,9 @@ class Plot(Section):
             raise InputError(
                 'on a logarithmic scale, range starts above 0. Or set y_scale = "linear".'
             )
+        for text in self.guided or ():
+            if term(text) not in map(term, self.y):
+                raise InputError(f'guided: "{text}" is not one of y: {", ".join(self.y)}.')
         keys = (*_EVERY_PLOT, *_PLOT_KEYS[self.kind])
         for key, field in type(self).model_fields.items():
             if key not in keys and getattr(self, key) != field.default:
@@ -335,6 +339,7 @@ class Plot(Section):
 class Table(Section):
     name: FileStem | None = None
     title: str = ""
+    caption: str = ""
     data: Data = "rows"
     where: Where = {}
     columns: Some[TermText]
@@ -382,7 +387,8 @@ class Spec(Choices):
         grids = list(map(_listed, completed))
         x = [f"{SWEEP}{name}" for name in grids[0].sweep][:1] or ["matrix_label"]
         sizes = (None, "full" if full else "default")
-        plots = self.plot or [Plot(x=x, y=["loss", "residual"])]
+        tables_only = "plot" in self.model_fields_set and self.table
+        plots = self.plot or ([] if tables_only else [Plot(x=x, y=["loss", "residual"])])
         return Spec(
             **{key: getattr(self, key) for key in ("name", "source", "part", "order")},
             title=self.title or self.name,

@@ -12,7 +12,7 @@ from gserr.reports.figures.block_rows import block_rows
 from gserr.reports.figures.lines import draw_lines
 from gserr.reports.figures.panels import Panel, Point, Series
 from gserr.reports.figures.sheet import Sheet
-from gserr.reports.figures.style import BLUE, GREEN, ORANGE, PINK, Style
+from gserr.reports.figures.style import BLUE, GREEN, ORANGE, PINK, FigureStyle, Style
 from gserr.reports.figures.text import describe_run
 from gserr.results import Report
 
@@ -25,10 +25,11 @@ _FINDINGS = {
 }
 
 
-def plot_blocks(report: Report, axes: Any = None) -> Figure:
+def plot_blocks(report: Report, axes: Any = None, *, style: FigureStyle = "default") -> Figure:
     """Both errors against Theorems 3.3 and 3.4, and (3.3) and (3.6), for a result of `check`.
 
-    `axes` is a pair of matplotlib Axes, or one, which is then divided.
+    `axes` is a pair of matplotlib Axes, or one, which is then divided. `style="paper"` draws
+    for a journal's page.
     """
     title = _FINDINGS[report.verdict]
     failing = [step.k for step in report.steps if not step.holds]
@@ -37,7 +38,7 @@ def plot_blocks(report: Report, axes: Any = None) -> Figure:
     reason = f"{report.reason} " if report.verdict != "guaranteed" else ""
     outcome = f"Outcome: {report.outcome}. " if report.outcome else ""
     with drawing(own=axes is None):
-        sheet = Sheet(2, axes)
+        sheet = Sheet(2, axes, style=style)
         draw_lines(block_panels(block_rows(report.leading, report.steps)), sheet)
         return sheet.finish(title, outcome + reason + describe_run(report))
 
@@ -52,12 +53,19 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
         return Series(label, style, drawn, failing=failing)
 
     errors = [
-        Series("loss ‖I − Q′Q‖", Style(BLUE, "o"), points("loss"), points("loss_bound")),
+        Series(
+            "loss ‖I − Q′Q‖",
+            Style(BLUE, "o"),
+            points("loss"),
+            points("loss_bound"),
+            "bound u f₁ (Theorem 3.4)",
+        ),
         Series(
             "residual ‖A − QR‖ / ‖A‖",
             Style(ORANGE, "s"),
             points("residual"),
             points("residual_bound"),
+            "bound u f₂ (Theorem 3.3)",
         ),
     ]
     assumptions = [
@@ -74,7 +82,6 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
             errors,
             title,
             y_label="error of the first k blocks",
-            bound_label="bounds u f₁ and u f₂ (Theorems 3.4 and 3.3)",
             **axis,
         ),
         Panel(

@@ -25,6 +25,7 @@ class Series:
     style: Style
     points: Sequence[Point]
     bound: Sequence[Point] = ()
+    bound_label: str = "bound"
     breakdowns: Sequence[Any] = ()  # their x
     printed: Sequence[Point] = ()  # values from the literature
     failing: Sequence[Point] = ()  # those of the points that are past the panel's limit
@@ -41,7 +42,6 @@ class Panel:
     y_label: str = ""
     x_scale: str = "log"
     y_scale: str = "log"
-    bound_label: str = "bound"
     guides: dict[str, Sequence[Point]] = field(default_factory=dict)
     marks: dict[str, Any] = field(default_factory=dict)  # a label for all x from a value on
     y_range: Sequence[Any] | None = None

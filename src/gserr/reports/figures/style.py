@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import cycle
+from typing import Literal, NamedTuple, get_args
 
 from gserr.algorithms.catalogue import BUILT_IN
+from gserr.errors import unknown_name
+
+FigureStyle = Literal["default", "paper"]
+CAPTION = ".caption.tex"  # the suffix of the file beside a figure in the paper style
 
 # Okabe and Ito's palette without its yellow, and two of Paul Tol's: all survive colour blindness.
 BLUE, SKY, GREEN, ORANGE, RED, PINK = (
@@ -57,6 +62,27 @@ _METHODS = {
 }
 _SPARE = [style for style in _CYCLE if style not in _METHODS.values()]
 _METHODS |= {m.name: _SPARE.pop(0) for m in BUILT_IN if m.name not in _METHODS}
+
+
+# Shapes that differ even when small, and after them those that look much like a circle.
+_SHAPES = ("o", "s", "^", "v", "D", "P", "*", "<", ">", "X", "d")
+_ROUND = ("p", "h")
+
+
+def is_paper(style: str) -> bool:
+    if style not in get_args(FigureStyle):
+        raise unknown_name("style", style, get_args(FigureStyle))
+    return style == "paper"
+
+
+def apart_in_grey(looks: dict[str, Style]) -> dict[str, Style]:
+    """The same colours, with another marker wherever an earlier series has taken its own."""
+    owners = {look.marker: name for name, look in reversed(looks.items()) if look.marker in _SHAPES}
+    free = cycle([x for x in (*_SHAPES, *_ROUND) if x not in owners])
+    return {
+        name: look if owners.get(look.marker) == name else look._replace(marker=next(free))
+        for name, look in looks.items()
+    }
 
 
 def styles(methods: Sequence[str | None]) -> list[Style]:

@@ -7,10 +7,11 @@ import re
 import textwrap
 from typing import Any
 
-from gserr.magnitude import decimal, short
+from gserr.magnitude import decimal
 from gserr.results import Report
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PROPER = ("householder", "givens", "cholesky", "pythagorean")
 
 
@@ -25,6 +26,8 @@ def power_of_ten(exponent: int) -> str:
 def literal(text: object, width: int = 0) -> str:
     """Anybody's text, such that matplotlib prints it as it stands, in lines of at most `width`."""
     shown = "".join(c if c.isprintable() else " " for c in str(text))
+    if 0 < width < len(shown) and shown.count("  ") == 1:  # between an axis's words and symbols
+        return "\n".join(literal(part, width) for part in shown.split("  "))
     lines = textwrap.wrap(shown, width, max_lines=4, placeholder=" …") if width else [shown]
     return "\n".join(lines).replace("$", r"\$")
 
@@ -38,6 +41,13 @@ def number(x: Any) -> str:
     digits, exponent = f"{decimal(x):.2e}".split("e")
     lead = {"1.00": "", "-1.00": "-"}.get(digits, f"{float(digits):g}·")
     return f"{lead}10{superscript(int(exponent))}"
+
+
+def symbols(text: str) -> str:
+    """The mathematics that stored rows spell in ASCII: "R_2 R_1" is "R₂ R₁"."""
+    text = re.sub(r"\b([LRSq])_?(\d+)\b", lambda x: x[1] + x[2].translate(_LOWERED), text)
+    text = text.replace("Q_B", "Qₖ").replace("gamma", "γ").replace(" - ", " − ")
+    return re.sub(r"(?<=[A-Z₀-₉])'(?!s\b)", "′", text)
 
 
 def method_title(name: str) -> str:
@@ -58,5 +68,5 @@ def describe_run(report: Report) -> str:
     return (
         f"{report.source or 'A'}: {report.m} × {report.n}, {method_title(report.method)}, "
         f"block size {max(report.blocks)}, {report.arithmetic}, "
-        f"u = {short(report.unit_roundoff)}{details}."
+        f"u = {number(report.unit_roundoff)}{details}."
     )
