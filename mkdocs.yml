@@ -24,6 +24,7 @@ nav:
   - The bounds: bounds.md
   - Auditing the proof: audit.md
   - Methods: methods.md
+  - What does my solver do?: solvers.md
   - Arithmetics: arithmetics.md
   - Q, R and the steps of a run: steps.md
   - Writing an experiment: experiments.md

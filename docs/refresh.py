@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from gserr.files import write_text
 from gserr.matrices.readers import OPTIONS
@@ -15,10 +16,15 @@ _MARKED = re.compile(r"(<!-- table: ([a-z ]+) -->\n).*?(<!-- end of table -->)",
 _CODE = ("name", "aliases", "settings", "flag", "keyword")
 
 
-def _methods(works_by: str) -> Callable[[], Table]:
+def _methods(wanted: str) -> Callable[[], Table]:
+    def kind(entry: dict[str, Any]) -> str:
+        return "solver" if entry["group"] == "solver" else entry["works_by"]
+
     def table() -> Table:
-        family = [entry for entry in listings.methods() if entry["works_by"] == works_by]
-        return listings.as_table(family, "name", "aliases", "summary", "syncs", "loss")
+        family = [entry for entry in listings.methods() if kind(entry) == wanted]
+        return listings.as_table(
+            family, "name", *["aliases"] * (wanted != "solver"), "summary", "syncs", "loss"
+        )
 
     return table
 
@@ -37,6 +43,7 @@ TABLES = {
     "block methods": _methods("blocks"),
     "column methods": _methods("columns"),
     "whole methods": _methods("whole"),
+    "solver methods": _methods("solver"),
     "arithmetics": lambda: listings.as_table(listings.arithmetics()),
     "matrices": lambda: listings.as_table(listings.matrices()),
 }

@@ -70,9 +70,10 @@ def reference_data():
 
 @pytest.fixture(autouse=True)
 def forget_registered_methods():
+    before = dict(METHODS)
     yield
-    for name in [name for name, method in METHODS.items() if method.from_user]:
-        del METHODS[name]
+    METHODS.clear()
+    METHODS.update(before)
 
 
 @pytest.fixture

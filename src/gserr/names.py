@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from itertools import groupby
 from numbers import Integral
 from typing import Any
@@ -25,6 +27,11 @@ def split_name(text: str) -> tuple[str, dict[str, str]]:
             raise InputError(f'"{text}": {key} is given twice.')
         settings[key] = value
     return name.strip().lower(), settings
+
+
+def split_list(text: str) -> list[str]:
+    """Split names at their commas, where a key=value belongs to the name before it."""
+    return re.split(r",(?![^,:]*=)", text)
 
 
 def parse_settings(
@@ -54,6 +61,14 @@ def whole(least: int = 1, most: float = math.inf) -> Parser:
         raise ValueError(f"a whole number {limits}")
 
     return parse
+
+
+def fraction(text: str) -> float:
+    """A parser for a number between 0 and 1."""
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise ValueError("a number between 0 and 1")
 
 
 def one_of(*choices: str) -> Parser:

@@ -61,7 +61,7 @@ class _Shown:
 
 @dataclass(frozen=True)
 class Repair:
-    """What `bcgs2_safe` did to a block that missed (3.6)."""
+    """What `bcgs2_safe` or one of Stewart's methods did to a block that needed it."""
 
     block: int
     action: str
@@ -122,6 +122,7 @@ class Factorization:
     syncs: int | None  # None for a user's function that does not work through the arithmetic
     repairs: tuple[Repair, ...] = ()
     steps: Steps | None = None
+    passes: tuple[int, ...] | None = None  # over each column, if the method reports them
 
     def _repr_html_(self) -> str | None:
         return self.steps._repr_html_() if self.steps else None
@@ -153,11 +154,15 @@ class Errors(_Shown):
     cholesky_residual: Magnitude  # ||A'A - R'R|| / ||A||^2
 
 
+class WeightedErrors(Errors):
+    """The same with Q'MQ for Q'Q, A'MA for A'A, and ||A'MA|| for ||A||^2."""
+
+
 @dataclass(frozen=True, repr=False)
 class Certificate(_Shown):
     """Proved upper bounds for stored factors. Q* and R* are the exact factors of the stored A."""
 
-    orthogonality: Magnitude  # on ||I - Q'Q||
+    orthogonality: Magnitude  # on ||I - Q'Q||; None in a weighted inner product
     residual: Magnitude  # on ||A - QR|| / ||A||
     full_rank: bool  # False means "not proved"
     columns: int  # how many leading columns the three lists cover
@@ -343,6 +348,9 @@ class Report(_Shown):
     reruns: Reruns | None = None
     summation: str = "recursive"  # the model in the bounds; or "pairwise", or "wide"
     idle: tuple[str, ...] = ()  # the settings that had no effect
+    passes: tuple[int, ...] | None = None  # over each column
+    inner: str | None = None  # the name of M, in a weighted inner product
+    forced_loss: Magnitude | None = None  # there, u || |Q|'|M||Q| ||
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -375,6 +383,7 @@ class Trial:
     seconds: float | None = None
     breakdown: str | None = None
     outcome: Outcome | None = None
+    passes: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -388,6 +397,7 @@ class Comparison(_Shown):
     unit_roundoff: Magnitude
     kappa: Kappa
     trials: tuple[Trial, ...] = ()
+    inner: str | None = None  # the name of M, in a weighted inner product
 
     def __iter__(self) -> Iterator[Trial]:
         return iter(self.trials)

@@ -81,11 +81,13 @@ def syncs(method, blocks):
 
 @pytest.mark.parametrize("method", BUILT_IN, ids=NAMES)
 def test_counted_syncs_are_the_listed_ones(method):
-    if method.works_by == "whole":
-        assert syncs(method.name, 6) == int(method.syncs)
-        return
     stated = method.syncs.split()[0].rstrip(",")
     expected = {"k": 6, "2k": 12}.get(stated) or int(stated)
+    if method.syncs.endswith("a pass"):
+        expected *= gserr.qr("normal:m=40,n=6", method=method.name).passes[-1]
+    if method.works_by == "whole":
+        assert syncs(method.name, 6) == expected
+        return
     assert syncs(method.name, 6) - syncs(method.name, 5) == expected
 
 

@@ -78,7 +78,9 @@ def test_reruns_are_the_runs_on_shuffled_rows(oracle):
         (report.reruns.orthogonality, report.reruns.residual), errors.T, strict=False
     ):
         expected = true.min(), np.median(true), true.max()
-        assert (spread.least, spread.median, spread.greatest) == pytest.approx(expected)
+        assert (spread.least, spread.median, spread.greatest) == pytest.approx(
+            expected, rel=1e-6, abs=0
+        )
     assert len(set(errors[:, 0])) > 1
     assert "evidence, not proof" in str(report)
 

@@ -72,7 +72,7 @@ def test_every_number_of_a_step_by_its_definition(oracle):
 
     growth = np.linalg.norm(A[:, 5:], 2) / scipy.linalg.svdvals(R[5:, 5:])[-1]
     f_sing = float(bounds.f_sing(30, 5, 3, d1=3, k=3))
-    assert step.assumption_3_3.lhs == pytest.approx(U * f_sing * growth, rel=1e-10)
+    assert step.assumption_3_3.lhs == pytest.approx(U * f_sing * growth, rel=1e-10, abs=0)
 
     R2 = block_cgs_step(Q[:, :5], block_cgs_step(Q[:, :5], A[:, 5:]).Q).R
     assert step.assumption_3_6.lhs == pytest.approx(1 / scipy.linalg.svdvals(R2)[-1], rel=1e-13)
@@ -149,7 +149,9 @@ def test_a_power_of_two_changes_no_margin_and_no_error():
     one, *others = (gserr.check(A * 2.0**e, block_size=3) for e in (0, 660, -660))
     for other in others:
         for mine, theirs in zip(one.steps, other.steps, strict=True):
-            assert theirs.assumption_3_3.lhs == pytest.approx(mine.assumption_3_3.lhs, rel=1e-12)
+            assert theirs.assumption_3_3.lhs == pytest.approx(
+                mine.assumption_3_3.lhs, rel=1e-12, abs=0
+            )
         assert other.residual.observed == pytest.approx(one.residual.observed, rel=1e-6, abs=0)
 
 

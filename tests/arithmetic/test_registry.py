@@ -82,7 +82,14 @@ def test_mpmath_data_follows_a_higher_working_precision():
 def test_analysis_holds_the_numbers_exactly(name):
     fl = get(name)
     third = fl.constant(Fraction(1, 3))
-    assert for_analysis(fl).round(third) == third
+    held, stored = (
+        Fraction(*map(int, X[0, 0].as_integer_ratio()))
+        for X in (for_analysis(fl).round(third), third)
+    )
+    if name == "decimal":  # no binary format holds 0.3333
+        assert abs(held - stored) < Fraction(float(fl.unit_roundoff)) / 2**60
+    else:
+        assert held == stored
 
 
 def test_the_highest_precision_delivers():

@@ -1,7 +1,8 @@
 import json
 from itertools import groupby
 
-from gserr.algorithms.catalogue import BUILT_IN, CLASSICS, GROUPS
+from gserr.algorithms.catalogue import BUILT_IN
+from gserr.algorithms.method import CLASSICS, GROUPS
 
 
 def test_the_classics_come_first_and_the_rest_in_groups(gserr_command):

@@ -2,58 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from gserr.algorithms import local_qr
+from gserr.algorithms.method import Method, Setting
 from gserr.algorithms.paper import block_cgs2, block_cgs_step
 from gserr.algorithms.relatives import compact_mgs, passes
 from gserr.algorithms.relatives.composition import (
     Algorithm,
+    Stepwise,
     all_at_once,
     each_block,
     modified,
     then,
     twice,
 )
+from gserr.algorithms.relatives.iterated import (
+    MOST_PASSES,
+    iterated,
+    iterated_cholesky,
+    iterated_mgs,
+)
 from gserr.algorithms.relatives.look_ahead import look_ahead
-from gserr.algorithms.relatives.safe import bcgs2_safe
+from gserr.algorithms.relatives.safe import bcgs2_safe_step
+from gserr.algorithms.relatives.stewart import bcgs_sror_step, cgs_sror_step
 from gserr.algorithms.step import LocalQR
-
-
-@dataclass(frozen=True)
-class Method:
-    """An entry of the registry. Methods that work by "columns" or "whole" are local QRs too."""
-
-    name: str
-    summary: str
-    algorithm: Algorithm
-    syncs: str  # for each block or column, or in all if the method works on the whole matrix
-    loss: str  # its known order, with a stable local QR
-    aliases: tuple[str, ...] = ()
-    works_by: Literal["blocks", "columns", "whole"] = "blocks"
-    is_bcgs2: bool = False  # so that the paper's theorems apply
-    repairs: bool = False  # goes on after a zero pivot
-    householder_first: bool = False  # on the first block, whatever the local QR
-    kernel: LocalQR | None = None  # the same as a local QR, where that has a direct form
-    stable: bool = False  # meets (1.4) and (1.5) on every block
-    guarded: bool = False  # tests each block, so as to meet them
-    from_user: bool = False  # a function given to `register_method` or passed as the method
-    recipe: tuple[str, ...] = ()  # its mathematics, line by line, for `gserr explain`
-
-    @property
-    def group(self) -> str:
-        """Its key in `GROUPS`."""
-        return "classic" if self.name in CLASSICS else self.works_by
-
-
-CLASSICS = ("cgs", "mgs", "cgs2", "bcgs", "bmgs", "bcgs2", "householder", "givens", "cholesky")
-GROUPS = {
-    "classic": "the classics",
-    "columns": "others by columns",
-    "blocks": "others by blocks",
-    "whole": "others on the whole matrix",
-}
+from gserr.names import fraction, whole
 
 _ANY, _NONE = "u", "no bound"
 _LINEAR, _SQUARE = "u kappa", "u kappa^2"
@@ -86,6 +63,7 @@ _BY_SOLVE = (
     "T is upper triangular with a unit diagonal, and gains the columns U'Q",
 )
 _DELAY = "to save syncs, all but the last local QR are R = chol(Y'Y), Q = Y R^-1, one step late"
+_AGAIN = "again, with q as b, while r < {eta} ||b||,  up to {passes} times in all"
 
 
 def _two_passes(first: str, second: str = "", *remarks: str) -> tuple[str, ...]:
@@ -102,16 +80,36 @@ def _two_runs(name: str) -> tuple[str, ...]:
     return f"A = Q_1 R_1 by {name}", f"Q_1 = Q R_2 by {name}", "R = R_2 R_1"
 
 
+def _tunable(
+    name: str, summary: str, build: Callable[..., Algorithm], syncs: str, loss: str, **traits: Any
+) -> Method:
+    defaults = {key: setting.default for key, setting in traits["settings"].items()}
+    return Method(name, summary, build(**defaults), syncs, loss, build=build, **traits)
+
+
+def _sketched(seed: int) -> Algorithm:
+    return then(all_at_once(partial(local_qr.sketched_cholesky_qr, seed=seed)), _cholesky)
+
+
+_ITERATION = {"eta": Setting(0.7071, fraction), "passes": Setting(3, whole(1, MOST_PASSES))}
+_cholesky = all_at_once(local_qr.cholesky_qr)
+
 # fmt: off
 _BY_BLOCKS = [
     Method("bcgs2", "the paper's Function 2.5: two plain passes on each block",
            block_cgs2, "4", _THEOREM, ("bcgs_iro", "bcgsi+"), is_bcgs2=True,
            recipe=_two_passes(_PLAIN)),
     Method("bcgs2_safe", "BCGS2, repairing each block that misses (3.6)",
-           bcgs2_safe, "4, more in a repair", _ANY, is_bcgs2=True, repairs=True,
+           Stepwise(bcgs2_safe_step), "4, more in a repair", _ANY, is_bcgs2=True, repairs=True,
            recipe=_two_passes(_PLAIN, "", "if (3.6) fails, make a third pass",
                               "if it fails again, redo the block column by column",
                               "replace a column of which nothing is left by a random one")),
+    Method("bcgs_sror", "Stewart's: cgs_sror in each block, and a second pass only if needed",
+           Stepwise(bcgs_sror_step), "2 or 4", _ANY, repairs=True, iterates=True,
+           own_local_qr="cgs_sror",
+           recipe=("pass 1:  S = U'B,  Y = B - U S,  Q R = cgs_sror of Y",
+                   "pass 2, if a column kept at most half of its first length:  the same on Q",
+                   "a column that loses half again:  cgs_sror against all columns before it")),
     Method("bcgs", "block classical Gram-Schmidt: one plain pass on each block",
            each_block(_plain), "2", _NONE,
            recipe=(_PLAIN,)),
@@ -195,6 +193,18 @@ _BY_COLUMNS = [
     Method("cgs_twice", "all of cgs, twice",
            twice(each_block(_plain)), "4", _NONE, ("cgs_ro",),
            recipe=_two_runs("cgs")),
+    _tunable("cgs_iterated", "cgs, repeated while a pass shortens the column much",
+             partial(iterated, _plain), "2 a pass", _U_IF_LINEAR,
+             settings=_ITERATION, iterates=True,
+             recipe=(_CGS, _AGAIN.format(eta="eta", passes="`passes`"))),
+    _tunable("mgs_iterated", "mgs, repeated while a pass shortens the column much",
+             iterated_mgs, "k in column k, a pass", _U_IF_LINEAR,
+             settings=_ITERATION, iterates=True,
+             recipe=(_MGS, _NORMALIZE, _AGAIN.format(eta="eta", passes="`passes`"))),
+    Method("cgs_sror", "Stewart's: cgs, repeated as needed, replacing a column that vanishes",
+           Stepwise(cgs_sror_step), "2 a pass", _ANY, repairs=True, iterates=True,
+           recipe=(_CGS, "again, with q as b, while r <= ||b|| / 2",
+                   "once only 2 u of the first length is left:  go on with a random vector")),
     Method("cgs2_late", "bcgs2_late at p = 1",
            look_ahead("bare", late_first_block=True), "1", _U_IF_LINEAR, ("cgs_iro_ls",),
            recipe=_two_passes(_BARE, _PIP, _AHEAD, _LATE)),
@@ -237,8 +247,6 @@ def _direct(
     return Method(name, summary, all_at_once(kernel), "1", loss, aliases, kernel=kernel, **traits)
 
 
-_cholesky = all_at_once(local_qr.cholesky_qr)
-
 _WHOLE = [
     _direct("householder", "QR by reflections; a single column is just normalized",
             local_qr.householder, _ANY, "houseqr", stable=True,
@@ -269,6 +277,45 @@ _WHOLE = [
            "3", _U_IF_LINEAR, ("sh_cholqr_roro",),
            recipe=("R_1 = chol(A'A + 22 (m n + n (n + 1)) u ||A||^2 I),  Q_1 = A R_1^-1",
                    "Q_1 = Q R_2 by cholesky_twice,  R = R_2 R_1")),
+    Method("iter_cholqr", "cholesky until Q is orthogonal, with a shift whenever it fails",
+           iterated_cholesky, "1 a pass", _U_IF_LINEAR, iterates=True,
+           recipe=("R = chol(A'A), or if that fails the R_1 of shifted_cholesky;  Q = A R^-1",
+                   "again, with Q as A, until ||R - I|| <= 1/8,  for at most 10 passes")),
+    _tunable("sketched_cholesky", "Cholesky QR, preconditioned by the R of a random sketch",
+             _sketched, "2", _U_IF_LINEAR, settings={"seed": Setting(0, whole(0))},
+             takes_weights=False,
+             recipe=("S has 4 n rows of random normal entries;  R_1 = the Householder R of S A",
+                     "A R_1^-1 = Q R_2 by cholesky,  R = R_2 R_1")),
+]
+
+_KNOWN = {method.name: method for method in _BY_COLUMNS + _WHOLE}
+
+
+def _solver(name: str, version: str, scheme: str, like: str, **changes: Any) -> Method:
+    """A solver's default: the method `like`, or a variation of it."""
+    works_by = "whole" if _KNOWN[like] in _WHOLE else "columns"
+    changes |= {"summary": f"as in {version}: {scheme}", "works_by": works_by, "solver": version}
+    return replace(_KNOWN[like], name=name, aliases=(), settings={}, **changes)
+
+
+_SOLVERS = [
+    _solver("slepc", "SLEPc 3.26.1", "iterated cgs, with norms from Pythagoras", "cgs_iterated",
+            algorithm=iterated(passes.pythagorean_or_plain, eta=0.7071, passes=3),
+            syncs="1 a pass",
+            recipe=("s = U'b,  r = sqrt(b'b - s's),  q = (b - U s) / r",
+                    "if b'b <= s's:  r = ||b - U s||", _AGAIN.format(eta=0.7071, passes=3))),
+    _solver("arpack", "arpack-ng 3.9.1", "iterated cgs", "cgs_iterated",
+            algorithm=iterated(_plain, eta=0.717, passes=3),
+            recipe=(_CGS, _AGAIN.format(eta=0.717, passes=3))),
+    _solver("petsc_gmres", "PETSc 3.26.2", "cgs", "cgs"),
+    _solver("belos", "Trilinos 13.2.0", "project twice, then normalize", "cgs",
+            algorithm=each_block(_bare, _plain), syncs="3", loss=_U_IF_LINEAR,
+            recipe=("s_1 = U'b,  y = b - U s_1,  s_2 = U'y,  y = y - U s_2", _NORMALIZE)),
+    _solver("pymor", "pyMOR 2026.1.1", "iterated mgs", "mgs_iterated",
+            algorithm=iterated_mgs(eta=0.9, passes=MOST_PASSES),
+            recipe=(_MGS, _NORMALIZE, _AGAIN.format(eta=0.9, passes=MOST_PASSES))),
+    _solver("scipy_gmres", "SciPy 1.17.1", "mgs", "mgs"),
+    _solver("scipy_lobpcg", "SciPy 1.17.1", "cholesky", "cholesky"),
 ]
 # fmt: on
 
@@ -288,4 +335,5 @@ BUILT_IN = [
     ),
     *(replace(method, works_by="columns") for method in _BY_COLUMNS),
     *(replace(method, works_by="whole") for method in _WHOLE),
+    *_SOLVERS,
 ]

@@ -14,6 +14,8 @@ from gserr.errors import BreakdownError
 
 _TSQR_LEAVES = 8
 _TSQR_LEAF_ENTRIES = 2**17
+_SKETCH_ROWS = 4  # for each column
+_SKETCH_SEEDS = 2**40  # the first, far from any that may have drawn B itself
 
 # Cholesky QR loses about kappa^2 u, with kappa that of the block with unit columns.
 _BENIGN_KAPPA = 2.0
@@ -93,6 +95,15 @@ def shifted_cholesky_qr(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
         G, gram.multiply(gram.scale(gram.constant(shift), exponent), gram.identity(p, G))
     )
     R = fl.from_gram(gram.cholesky(shifted))
+    return fl.right_solve(B, R), R
+
+
+def sketched_cholesky_qr(B: Matrix, fl: Arithmetic, seed: int) -> tuple[Matrix, Matrix]:
+    """B R^-1 for the R of a random sketch of B. That is well conditioned, if not yet orthogonal."""
+    seeds = range(_SKETCH_ROWS * seed, _SKETCH_ROWS * (seed + 1))
+    sketch = np.vstack([fl.inner(fl.random(B, _SKETCH_SEEDS + x), B) for x in seeds])
+    _, R = fl.householder(fl.multiply(fl.constant(len(sketch) ** -0.5), sketch))
+    require_pivots(R)
     return fl.right_solve(B, R), R
 
 

@@ -65,6 +65,15 @@ def block_cgs2(
     return block_by_block(A, blocks, local_qr.first_block, step, fl, observer)
 
 
+def first_block_step(
+    U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic, observer: Observer
+) -> Step:
+    """U has no columns yet, so the local QR does it all."""
+    step = Step(*factor(B, local_qr, fl), S=fl.zeros(0, B.shape[1], B))
+    observer.on_pass(U, B, B, step)
+    return step
+
+
 def block_by_block(
     A: Matrix,
     blocks: Sequence[int],
@@ -82,8 +91,7 @@ def block_by_block(
         U, B = Q[:, : J.start], Q[:, J]
         with in_block(k, J):
             if k == 1 and first_qr:
-                finished = Step(*factor(B, first_qr, fl), S=R[:0, J])
-                observer.on_pass(U, B, B, finished)
+                finished = first_block_step(U, B, first_qr, fl, observer)
             else:
                 finished = step(U, B)
             observer.on_block(U, B, finished)

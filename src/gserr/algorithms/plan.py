@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from typing import cast
 
 import numpy as np
 
@@ -17,13 +18,17 @@ from gserr.algorithms.blocks import (
     require_finite,
     require_pivots,
 )
-from gserr.algorithms.catalogue import Method
-from gserr.algorithms.paper import block_cgs2_step
+from gserr.algorithms.method import Method
 from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
+from gserr.algorithms.relatives.composition import Setup, column_by_column
 from gserr.algorithms.step import NOBODY, LocalQRs, Observer, Step
+from gserr.algorithms.weighting import weighted
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
+from gserr.arithmetic.scalars import is_complex
+from gserr.arithmetic.weighted import NOT_DEFINITE, Weight, Weighted
 from gserr.errors import BreakdownError, InputError
+from gserr.measurement.weighted import WeightedMeter
 
 ZERO_COLUMN = "the column is zero"
 
@@ -39,8 +44,8 @@ class Options:
     arithmetic: str | Arithmetic | None = None
     gram_arithmetic: str | Arithmetic | None = None
 
-    def plan(self, m: int, n: int, fl: Arithmetic) -> Plan:
-        """Resolve the options for an m x n matrix."""
+    def plan(self, m: int, n: int, fl: Arithmetic, M: Weight | None = None) -> Plan:
+        """Resolve the options for an m x n matrix, and the inner product x'My if M is given."""
         method, roles = find_method(self.method), find_local_qr(self.local_qr)
         if self.blocks is None:
             blocks = partition(
@@ -53,13 +58,19 @@ class Options:
         if method.works_by != "blocks":
             blocks = partition(n, 1 if method.works_by == "columns" else n)
             roles = find_local_qr("householder")
+        elif method.own_local_qr:
+            roles = find_local_qr(method.own_local_qr)
         elif method.householder_first:
             roles = replace(roles, first_block=find_method("householder"))
         gram = None if self.gram_arithmetic is None else arithmetics.get(self.gram_arithmetic)
         if gram:
             fl.require_gram(gram)
-        roles = Roles(*(_as_run_in(fl, local_qr) for local_qr in roles.methods))
-        return Plan(m, blocks, _as_run_in(fl, method), roles, fl, gram)
+        methods = [_as_run_in(fl, x) for x in (method, *roles.methods)]
+        method, *local_qrs = methods if M is None else map(weighted, methods)
+        plan = Plan(m, blocks, method, Roles(*local_qrs), fl, gram, M)
+        if gram:
+            plan.require_unweighted("a separate arithmetic for Gram matrices")
+        return plan
 
 
 def _as_run_in(fl: Arithmetic, method: Method) -> Method:
@@ -78,11 +89,22 @@ class Plan:
     roles: Roles
     fl: Arithmetic
     gram: Arithmetic | None = None
+    M: Weight | None = None
+
+    @property
+    def covered(self) -> bool:
+        """Whether the paper's theorems are about such a run."""
+        return self.method.is_bcgs2 and self.M is None
+
+    def require_unweighted(self, what: str) -> None:
+        if self.M is not None:
+            raise InputError(f"{what} does not go with a weighted inner product. Leave one out.")
 
     def start(self, *, keep_inputs: bool = False) -> Arithmetic:
         """The arithmetic for one run. An observer that looks at B or Y needs `keep_inputs`."""
         from_user = any(method.from_user for method in (self.method, *self.roles.methods))
-        return self.fl.for_run(overwrite=not (keep_inputs or from_user), gram=self.gram)
+        fl = self.fl.for_run(overwrite=not (keep_inputs or from_user), gram=self.gram)
+        return fl if self.M is None else cast(Arithmetic, Weighted(fl, self.M))
 
     def syncs(self, fl: Arithmetic) -> int | None:
         """Those of a finished run, unless its method went round the arithmetic."""
@@ -90,27 +112,66 @@ class Plan:
 
     def run(self, A: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> tuple[Matrix, Matrix]:
         """Factor A, which is in the numbers of `fl`, as are Q and R."""
-        with self._placed():
+        with self._placed(), self._blaming_m(A):
             shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
             A = fl.scale(A, -shifts) if shifts.any() else A
+            A = self._as_complex_as_m(A)
             Q, R = self.method.algorithm(A, self.blocks, self._local_qrs(fl), fl, observer)
             R = fl.scale(R, shifts) if shifts.any() else R
-            (require_finite if self.method.repairs else require_pivots)(R)
-            if not self.method.is_bcgs2:  # a triangular solve can overflow and leave R finite
-                fl.reduce_rows(require_finite, lambda *_: None, Q)
+            self._require_sound(Q, R, fl)
         return Q, R
 
     def extend(self, U: Matrix, B: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> Step:
-        """Function 2.4 on a plan of one block. B is left as it is."""
-        with np.errstate(all="ignore"):
-            shifts = range_shifts(B, self.blocks, fl)
-            B = fl.scale(B, -shifts) if shifts.any() else fl.copy(B)
-            step = block_cgs2_step(U, B, self._local_qrs(fl), fl, observer)
-            observer.on_block(U, B, step)
-            R, S = fl.scale(step.R, shifts), fl.scale(step.S, shifts)
-        require_finite(np.vstack([S, R]))
-        require_pivots(R)
-        return Step(step.Q, R, S)
+        """Add B, which this plan is for, to the basis U. B is left as it is."""
+        rule, blocks = self.method.step, (*partition(U.shape[1], self.blocks[0]), *self.blocks)
+        if not rule:
+            raise InputError(
+                f"{self.method.name} cannot extend a basis, since it needs more than U and the "
+                "next block. Use one that can, such as bcgs2, bcgs2_safe, mgs or cgs_iterated."
+            )
+        setup = Setup(blocks, self._local_qrs(fl), fl, observer)
+
+        def step(U: Matrix, B: Matrix) -> Step:
+            done = rule(U, B, setup)
+            observer.on_block(U, B, done)
+            return done
+
+        with np.errstate(all="ignore"), self._blaming_m(U, B):
+            shifts = range_shifts(B, self.blocks, fl, allow_zero=self.method.repairs)
+            X = self._as_complex_as_m(fl.scale(B, -shifts) if shifts.any() else B)
+            if len(self.blocks) == 1:
+                Q, R, S = step(U, fl.join(U[:, :0], X))  # a copy, complex if either is
+            else:
+                Q, R, S = column_by_column(U, X, step, fl)
+            R, S = fl.scale(R, shifts), fl.scale(S, shifts)
+            require_finite(np.vstack([S, R]))
+            self._require_sound(Q, R, fl)
+        return Step(Q, R, S)
+
+    def _require_sound(self, Q: Matrix, R: Matrix, fl: Arithmetic) -> None:
+        (require_finite if self.method.repairs else require_pivots)(R)
+        if not self.covered:  # a triangular solve can overflow and leave R finite
+            fl.reduce_rows(require_finite, lambda *_: None, Q)
+        if self.M is not None:
+            WeightedMeter(self.M, self.fl).require_definite_on(Q)
+
+    def _as_complex_as_m(self, A: Matrix) -> Matrix:
+        if self.M is None or not is_complex(self.M.values):
+            return A
+        return self.fl.add(A, self.fl.constant(0j))
+
+    @contextmanager
+    def _blaming_m(self, *columns: Matrix) -> Iterator[None]:
+        """Where M is not positive definite in the span of the columns, name that as the cause."""
+        if self.M is not None:
+            self.M.require_positive_diagonal(self.fl)
+        try:
+            yield
+        except BreakdownError as error:
+            if self.M is not None and not error.cause.startswith((NOT_DEFINITE, "overflow")):
+                span = self._as_complex_as_m(np.hstack(columns))
+                WeightedMeter(self.M, self.fl).require_definite_in_span(span)
+            raise
 
     def _local_qrs(self, fl: Arithmetic) -> LocalQRs:
         functions = self.roles.functions

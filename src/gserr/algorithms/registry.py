@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from gserr.algorithms.catalogue import BUILT_IN, CLASSICS, GROUPS, Method
+from gserr.algorithms.catalogue import BUILT_IN
 from gserr.algorithms.local_qr import householder
+from gserr.algorithms.method import CLASSICS, GROUPS, Method
 from gserr.algorithms.step import NOBODY, LocalQR, LocalQRs
 from gserr.algorithms.user_function import UserFunction
 from gserr.arithmetic import Arithmetic, Matrix
@@ -34,6 +36,7 @@ def from_function(function: Callable[..., Any], name: str, summary: str = "") ->
         loss="unknown",
         works_by="whole" if whole else "blocks",
         kernel=own.as_local_qr if whole else None,
+        takes_weights="fl" in own.takes,
         from_user=True,
     )
 
@@ -54,13 +57,15 @@ def in_order() -> list[Method]:
 
 
 def find_method(method: MethodLike, kind: str = "method") -> Method:
-    """The entry for a name, one of BlockStab's identifiers, or a function."""
+    """The entry for a name with its settings, one of BlockStab's identifiers, or a function."""
     if callable(method):
         return from_function(method, getattr(method, "__name__", type(method).__name__))
-    name = str(method).strip().lower()
-    if (name := BUILT_IN_NAMES.get(name, name)) not in METHODS:
-        raise _unknown(kind, method)
-    return METHODS[name]
+    name, settings = split_name(str(method))
+    if not (entry := METHODS.get(BUILT_IN_NAMES.get(name, name))):
+        raise _unknown(kind, str(method).partition(":")[0])
+    if settings and kind == "local QR" and not entry.settings:
+        raise unknown_name("role of a local QR", next(iter(settings)), LocalQRs._fields)
+    return entry.with_settings(settings)
 
 
 def _unknown(kind: str, name: str) -> InputError:
@@ -84,7 +89,7 @@ class Roles:
     def __str__(self) -> str:
         main = self.first_pass.name
         others = [f"{role}={m.name}" for role, m in vars(self).items() if m.name != main]
-        return f"{main}:{','.join(others)}" if others else main
+        return f"{main}{',' if ':' in main else ':'}{','.join(others)}" if others else main
 
     @property
     def methods(self) -> list[Method]:
@@ -109,7 +114,7 @@ def find_local_qr(local_qr: LocalQRLike) -> Roles:
     elif callable(local_qr):
         main = local_qr
     else:
-        main, special = split_name(str(local_qr))
+        main, special = _split_roles(str(local_qr))
     for role in special.keys() - LocalQRs._fields:
         raise unknown_name("role of a local QR", role, LocalQRs._fields)
     roles = Roles(*(find_method(special.get(role, main), "local QR") for role in LocalQRs._fields))
@@ -117,6 +122,15 @@ def find_local_qr(local_qr: LocalQRLike) -> Roles:
         if method.works_by == "blocks":
             raise InputError(f'"{method.name}" is a block method, so it cannot be the local QR.')
     return roles
+
+
+def _split_roles(text: str) -> tuple[str, dict[str, str]]:
+    """A setting belongs to the method that was named last."""
+    main, *rest = re.split(rf"[:,]\s*({'|'.join(LocalQRs._fields)})\s*=", text)
+    for role in (role for role in LocalQRs._fields if rest[::2].count(role) > 1):
+        raise InputError(f'"{text}": {role} is given twice.')
+    names = (name if ":" in name else name.replace(",", ":", 1) for name in rest[1::2])
+    return main, dict(zip(rest[::2], names, strict=True))
 
 
 def _as_local_qr(method: Method) -> LocalQR:

@@ -47,6 +47,11 @@ def findings(run: Run) -> Iterator[Finding]:
     theory, method = run.theory, run.plan.method
     if run.breakdown:
         yield _breakdown(run)
+    if run.plan.M is not None:
+        reason = "The theorems are about x'y, and do not apply to a weighted inner product."
+        yield Finding("method", "not_guaranteed", reason)
+        yield from _loss(run) if method.is_bcgs2 else ()
+        return
     if not method.is_bcgs2:
         reason = f"The theorems are about BCGS2, so they promise nothing for {method.name}."
         yield Finding("method", "not_guaranteed", reason)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gserr.algorithms.plan import Plan
 from gserr.analysis.audit import Audit
+from gserr.analysis.outcome import Judgement, judge
 from gserr.analysis.run import Run, theory_for
 from gserr.analysis.watch import Doubted, Progress, Watch
 from gserr.bounds.numeric import D1
@@ -42,18 +43,23 @@ class MeasuredRun(Run):
         progress: Progress | None = None,
     ) -> None:
         theory = theory_for(source, plan, d1)
-        self.audit = Audit(theory, plan) if lemmas and plan.method.is_bcgs2 else None
+        self.audit = Audit(theory, plan) if lemmas and plan.covered else None
         untested = theory.d1 < D1 or (theory.p > 1 and plan.m <= _FEW_ROWS)
         doubted: Doubted = "all" if untested else "unstable"
         watch = Watch(plan, progress=progress, also=self.audit, doubted=doubted)
         super().__init__(source, plan, theory, watch)
-        self.factors = None if self.breakdown else Factors(self.A, self.Q, self.R, plan.fl)
+        self.factors = (
+            None if self.breakdown else Factors(self.A, self.Q, self.R, plan.fl, M=plan.M)
+        )
         self.measured = self.factors.measured if self.factors else None
 
-    def certify(self) -> Certificate | None:
+    def certify(self) -> tuple[Certificate | None, Judgement]:
         """This is the last use of Q, whose room the advice may need."""
         factors, self.factors, self.Q = self.factors, None, None
-        return Proof(factors).certificate if factors else None
+        if not factors:
+            return None, Judgement()
+        certificate = Proof(factors).certificate
+        return certificate, judge(factors, certificate.orthogonality, certificate.residual)
 
     @cached_property
     def errors(self) -> tuple[Bounded, Bounded]:
@@ -92,7 +98,7 @@ class MeasuredRun(Run):
     @cached_property
     def steps(self) -> tuple[StepReport, ...]:
         """For each block that took its two passes, also before a breakdown."""
-        return tuple(map(self._step, self.watch.seen)) if self.plan.method.is_bcgs2 else ()
+        return tuple(map(self._step, self.watch.seen)) if self.plan.covered else ()
 
     def _step(self, k: int) -> StepReport:
         J, gamma = self.theory.columns[k - 1], self.theory.at(k).gamma_k
@@ -122,7 +128,7 @@ class MeasuredRun(Run):
         """From the run's own R where that is good enough, as it nearly always is."""
         if self.A is None:
             return None
-        if self.measured and self.plan.method.is_bcgs2 and self._backward_stable:
+        if self.measured and self.plan.covered and self._backward_stable:
             own = Conditioning.from_factor(self.R, self.plan.fl, self.measured.columnwise_residual)
             if own.kappa.resolved or self.fl.bits >= 53:
                 return own

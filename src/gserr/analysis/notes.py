@@ -9,7 +9,7 @@ from gserr.analysis.findings import Finding
 from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.run import Run
 from gserr.analysis.theory import EXTENSIONS, model_of
-from gserr.names import split_name
+from gserr.names import listed_columns, split_name
 
 
 def idle_settings(run: Run, options: Options, d1: float | None = None) -> dict[str, str]:
@@ -23,12 +23,25 @@ def idle_settings(run: Run, options: Options, d1: float | None = None) -> dict[s
             idle["block_size"] = f"{method} works {how}"
         if options.local_qr != "householder":
             idle["local_qr"] = f"{method} works {how}"
-    if d1 is not None and not (plan.method.is_bcgs2 and max(plan.blocks) > 1):
+    elif plan.method.own_local_qr and options.local_qr not in ("householder", str(plan.roles)):
+        idle["local_qr"] = f"{method} always uses {plan.roles}"
+    if d1 is not None and not (plan.covered and max(plan.blocks) > 1):
         idle["d1"] = "it enters only the bounds of BCGS2 with blocks of several columns"
     settings = split_name(plan.fl.name)[1]
     if "seed" in settings and settings.get("rounding", "").lower() != "stochastic":
         idle["seed"] = "only stochastic rounding draws random numbers"
     return {name: f"The setting {name} has no effect: {why}." for name, why in idle.items()}
+
+
+def passes_taken(run: Run) -> str | None:
+    """A sentence, if the method decides that as it goes."""
+    if run.breakdown or not (run.plan.method.iterates and (counts := run.watch.counts)):
+        return None
+    parts = (
+        f"{x} for {listed_columns([j for j, count in enumerate(counts, 1) if count == x])}"
+        for x in sorted(set(counts))
+    )
+    return f"Passes taken: {'; '.join(parts)}."
 
 
 def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
@@ -37,14 +50,16 @@ def notes(run: MeasuredRun, found: Sequence[Finding]) -> Iterator[str]:
     for i, finding in enumerate(found):  # the first is the verdict's own reason
         if i and finding.cause not in (*causes[:i], "loss"):
             yield finding.reason
+    if counts := passes_taken(run):
+        yield counts
     if run.A is not None and run.source.was_rounded(run.A, fl):
         yield f"A was first rounded to {fl.name}. Errors are measured against the rounded matrix."
-    if run.theory.is_complex and run.plan.method.is_bcgs2:
+    if run.theory.is_complex and run.plan.covered:
         yield (
             "The paper is about real matrices. As an extension to complex ones, gserr uses "
             "2 sqrt(2) u in place of u in the bounds."
         )
-    if run.plan.method.is_bcgs2 and (model := model_of(fl.summation)) in EXTENSIONS:
+    if run.plan.covered and (model := model_of(fl.summation)) in EXTENSIONS:
         yield EXTENSIONS[model]
     if run.fl.underflowed and not (run.breakdown or "range" in causes):
         effect = (

@@ -12,19 +12,20 @@ from gserr.analysis.watch import Watch
 from gserr.arithmetic import Matrix
 from gserr.arithmetic.operations import Exponents
 from gserr.arithmetic.scalars import is_complex
+from gserr.arithmetic.weighted import Weight
 from gserr.errors import BreakdownError
 from gserr.magnitude import Magnitude, magnitude
 from gserr.matrices.source import Source
+from gserr.matrices.weight import weight_from
 from gserr.measurement.meter import Meter
 from gserr.measurement.scaled import Gram, norm
 from gserr.measurement.triangular import inverse_norm
+from gserr.measurement.weighted import WeightedMeter
 from gserr.results import Bounded, Inequality
 
 
 class Run:
     """Factors the source on construction. A breakdown is kept, not raised."""
-
-    loss_name = "||I - Q'Q||"
 
     def __init__(
         self, source: Source, plan: Plan, theory: Theory | None = None, watch: Watch | None = None
@@ -96,12 +97,12 @@ class Run:
 
     def bounds(self, k: int) -> tuple[Magnitude | None, Magnitude | None]:
         """u f1 and u f2 for the first k blocks, if the theorems are about this method."""
-        return self.theory.bounds(k) if self.plan.method.is_bcgs2 else (None, None)
+        return self.theory.bounds(k) if self.plan.covered else (None, None)
 
     @property
     def bound_vouches(self) -> bool:
         """Whether the bound is so small that Q need not be measured."""
-        return bool(max(self.theory.bounds(self.theory.s)) <= self.half_the_digits)
+        return self.plan.covered and max(self.theory.bounds(self.theory.s)) <= self.half_the_digits
 
     @property
     def half_the_digits(self) -> Magnitude:
@@ -115,23 +116,32 @@ class Run:
         loss_bound, residual_bound = self.bounds(self.theory.s)
         return Bounded(loss, loss_bound), Bounded(None, residual_bound)
 
+    @property
+    def loss_name(self) -> str:
+        return f"||I - Q'{self._m}Q||"
+
+    @property
+    def _m(self) -> str:
+        return "" if self.plan.M is None else "M"
+
     def _rough_loss(self) -> Magnitude:
-        return self.meter.gram(self.Q).rough_loss()
+        if self.plan.M is None:
+            return self.meter.gram(self.Q).rough_loss()
+        return WeightedMeter(self.plan.M, self.plan.fl).rough_loss(self.Q)
 
 
 class Extension(Run):
     """The one step that adds a block to a basis U, which counts as blocks of the same width."""
 
-    loss_name = "the larger of ||U'Q_B|| and ||I - Q_B'Q_B||"
-
     def __init__(self, basis: Source, block: Source, plan: Plan) -> None:
-        self.basis, (p,) = basis, plan.blocks
+        self.basis = basis
         U, B = (source.table(plan.fl).values for source in (basis, block))
-        blocks, complex_data = (*partition(U.shape[1], p), p), is_complex(U) or is_complex(B)
+        self.t, earlier = U.shape[1], partition(U.shape[1], plan.blocks[0])
+        blocks, complex_data = (*earlier, *plan.blocks), is_complex(U) or is_complex(B)
         theory = Theory(
             plan.m, blocks, plan.fl.unit_roundoff, complex_data, None, plan.fl.summation
         )
-        watch = plain_watch(plan, first_k=theory.s)
+        watch = plain_watch(plan, first_k=len(earlier) + 1)
         super().__init__(block, plan, theory, watch)
 
     def _factor(self) -> tuple[Matrix, Matrix]:
@@ -140,17 +150,29 @@ class Extension(Run):
         return Q, R
 
     def _columns(self, k: int) -> slice:
-        return slice(None)
+        J = self.theory.columns[k - 1]
+        return slice(J.start - self.t, J.stop - self.t)
 
     @cached_property
     def basis_loss(self) -> Magnitude | None:
+        if self.breakdown:
+            return None
         # A second pass that still finds much to remove is the mark of a bad U.
-        if norm(self.watch.seen[self.theory.s].S2) <= self.half_the_digits:
+        seen = self.watch.seen.values()
+        if seen and all(norm(block.S2) <= self.half_the_digits for block in seen):
             return None
         return self.meter.defect(self.U).hermitian_norm()
 
+    @property
+    def loss_name(self) -> str:
+        return f"the larger of ||U'{self._m}Q_B|| and ||I - Q_B'{self._m}Q_B||"
+
     def _rough_loss(self) -> Magnitude:
-        return max(super()._rough_loss(), self.meter.overlap(self.U, self.Q))
+        if self.plan.M is None:
+            overlap = self.meter.overlap(self.U, self.Q)
+        else:
+            overlap = WeightedMeter(self.plan.M, self.plan.fl).rough_loss(self.Q, self.U)
+        return max(super()._rough_loss(), overlap)
 
 
 def plain_watch(plan: Plan, first_k: int = 1, also: Observer | None = None) -> Watch:
@@ -165,12 +187,12 @@ def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:
     return Theory(plan.m, plan.blocks, plan.fl.unit_roundoff, complex_data, d1, plan.fl.summation)
 
 
-def make_plan(source: Source, options: Options) -> Plan:
-    """Resolve the options for the matrix of a source."""
+def make_plan(source: Source, options: Options, M: Weight | Source | None = None) -> Plan:
+    """Resolve the options for the matrix of a source, and for the inner product x'My."""
     fl = source.arithmetic(options.arithmetic)
     m, n = source.table(fl).values.shape
     require_tall((m, n), source.label)
-    plan = options.plan(m, n, fl)
+    plan = options.plan(m, n, fl, weight_from(M, m, fl) if isinstance(M, Source) else M)
     if plan.gram:
         source.require_room((m, n), plan.gram)
     return plan

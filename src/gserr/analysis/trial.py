@@ -6,7 +6,8 @@ import time
 from dataclasses import replace
 
 from gserr.algorithms.plan import Plan
-from gserr.analysis.outcome import outcome_of
+from gserr.analysis.outcome import judge
+from gserr.analysis.watch import PassCount
 from gserr.errors import BreakdownError
 from gserr.matrices.source import Source
 from gserr.measurement.certificate import Proof
@@ -21,12 +22,12 @@ def trial(source: Source, plan: Plan) -> Trial:
     try:
         A = source.matrix(fl)
         start = time.perf_counter()
-        Q, R = plan.run(A, fl)
+        Q, R = plan.run(A, fl, count := PassCount(plan))
         seconds = time.perf_counter() - start
     except BreakdownError as error:
         return replace(result, breakdown=str(error))
-    factors = Factors(A, Q, R, plan.fl)
+    factors = Factors(A, Q, R, plan.fl, M=plan.M)
     proof = Proof(factors)
-    outcome = outcome_of(proof.orthogonality, proof.residual, len(R), fl.unit_roundoff)
-    errors = vars(factors.errors)
-    return replace(result, **errors, syncs=plan.syncs(fl), seconds=seconds, outcome=outcome)
+    outcome = judge(factors, proof.orthogonality, proof.residual).outcome
+    result = replace(result, **vars(factors.errors), outcome=outcome)
+    return replace(result, syncs=plan.syncs(fl), seconds=seconds, passes=count.counts)

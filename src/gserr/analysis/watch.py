@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -35,7 +36,24 @@ class Seen:
     R_kk: Matrix  # of the block as the run scaled it
 
 
-class Watch(Observer):
+class PassCount(Observer):
+    """How many passes each column takes."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._passes = plan, Counter[tuple[int, int]]()
+
+    def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
+        self._passes[U.shape[1], B.shape[1]] += 1
+
+    @property
+    def counts(self) -> tuple[int, ...] | None:
+        """None if the method does not report all of its passes."""
+        if self.plan.method.is_bcgs2 and self.plan.method.repairs:
+            return None
+        return tuple(x for (_, p), x in sorted(self._passes.items()) for _ in range(p)) or None
+
+
+class Watch(PassCount):
     """It also measures each call of the local QRs that are `doubted`."""
 
     def __init__(
@@ -47,10 +65,10 @@ class Watch(Observer):
         also: Observer | None = None,
         first_k: int = 1,
     ) -> None:
-        self.plan, self.progress, self.also = plan, progress, also or Observer()
+        super().__init__(plan)
+        self.progress, self.also = progress, also or Observer()
         self.doubted = [
-            plan.method.is_bcgs2
-            and (doubted == "all" or (doubted == "unstable" and not method.stable))
+            plan.covered and (doubted == "all" or (doubted == "unstable" and not method.stable))
             for method in plan.roles.methods
         ]
         self.needs_inputs = also is not None or any(self.doubted)  # B and Y, as the pass got them
@@ -63,6 +81,7 @@ class Watch(Observer):
         self._done = 0
 
     def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
+        super().on_pass(U, B, Y, step)
         self.passes.append(step._replace(Q=None))
         role = min(len(self.passes), 2) if U.shape[1] else 0
         if self.doubted[role]:

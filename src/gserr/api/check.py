@@ -12,13 +12,12 @@ from gserr.analysis.advice import Adviser
 from gserr.analysis.findings import findings, verdict
 from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.notes import idle_settings, notes
-from gserr.analysis.outcome import outcome_of
 from gserr.analysis.reruns import rerun
 from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
 from gserr.analysis.theory import model_of
 from gserr.analysis.watch import Progress
-from gserr.api.sources import source_of
+from gserr.api.sources import source_of, weight_source
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputError
 from gserr.magnitude import plain
@@ -40,6 +39,7 @@ def check(
     advise: bool | None = False,
     progress: Progress | None = None,
     reruns: int | None = None,
+    inner: Any = None,
 ) -> Report:
     """Factor A as `qr` does, certify the factors, and hold the run against the theorems.
 
@@ -49,31 +49,32 @@ def check(
     `d1` is the constant in L1, 4 unless given. `lemmas` audits every inequality of the proof.
     `advise=True` confirms each suggestion by running it, and `advise=None` leaves the advice out,
     to save time in sweeps. `progress(done, n)` is called as columns are finished. `reruns` repeats
-    the run on so many shuffles of the rows.
+    the run on so many shuffles of the rows. With `inner`, the theorems do not apply, and the
+    certificate bounds the residual alone.
     """
-    source = source_of(A)
+    source, M = source_of(A), weight_source(inner)
     options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
-    plan = make_plan(source, options)
+    plan = make_plan(source, options, M)
     if lemmas and not plan.method.is_bcgs2:
         raise InputError(f"the lemmas are about BCGS2, so {plan.method.name} cannot be audited.")
     if lemmas:
         plan.fl.require_all_rows("the audit of the lemmas", "Leave it out")
+        plan.require_unweighted("the audit of the lemmas")
     if reruns not in (None, 0):
         reruns = counting_number(reruns, "reruns")
         plan.fl.require_all_rows("a shuffle of the rows", "Leave out the reruns")
-    source.warn_of_notes(plan.fl)
+        plan.require_unweighted("a rerun")
+    for each in filter(None, (source, M)):
+        each.warn_of_notes(plan.fl)
     run = MeasuredRun(source, plan, d1, lemmas=lemmas, progress=progress)
     theory, found, conditioning = run.theory, list(findings(run)), run.conditioning
     word, reason = verdict(run, found)
-    certificate, n, outcome = run.certify(), sum(plan.blocks), None
-    if certificate:
-        u = plan.fl.unit_roundoff
-        outcome = outcome_of(certificate.orthogonality, certificate.residual, n, u)
+    certificate, (outcome, forced_loss) = run.certify()
     idle = idle_settings(run, options, d1)
     report = Report(
         source=source.name,
         m=plan.m,
-        n=n,
+        n=sum(plan.blocks),
         blocks=plan.blocks,
         method=plan.method.name,
         local_qr=str(plan.roles),
@@ -98,11 +99,14 @@ def check(
         outcome=outcome,
         certificate=certificate,
         reruns=rerun(run.A, plan, reruns) if reruns else None,
+        passes=None if run.breakdown else run.watch.counts,
+        inner=M.label if M else None,
+        forced_loss=forced_loss,
     )
     if audit := run.audit:
         report = replace(report, lemmas=run.lemmas, d1_needed=audit.d1_needed)
         if report.verdict == "guaranteed" and run.measured:
             report = replace(report, slack=slack_of(audit, run.measured))
-    if found and advise is not None:
+    if found and advise is not None and not M:
         report = replace(report, advice=Adviser(run, options, found, advise).advice(outcome))
     return report

@@ -6,11 +6,11 @@ from typing import Any
 
 from gserr.algorithms.blocks import require_room
 from gserr.algorithms.plan import Options
-from gserr.algorithms.registry import LocalQRLike
+from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.algorithms.step import Step
 from gserr.analysis.findings import warn_of_first
-from gserr.analysis.run import Extension
-from gserr.api.sources import side_by_side, source_of
+from gserr.analysis.run import Extension, make_plan
+from gserr.api.sources import side_by_side, source_of, weight_source
 from gserr.arithmetic import Arithmetic
 
 
@@ -20,16 +20,20 @@ def extend(
     *,
     local_qr: LocalQRLike = "householder",
     arithmetic: str | Arithmetic | None = None,
+    method: MethodLike = "bcgs2",
+    inner: Any = None,
 ) -> Step:
     """Function 2.4: Q_B, R_B and S_B with B = U S_B + Q_B R_B, and Q_B orthogonal to U.
 
     U has orthonormal columns, or none. For the assumptions, it counts as blocks as wide as B.
+    `method` may be any whose step needs only U and B. With `inner`, orthogonal means in x'My.
     """
     basis, block = side_by_side(source_of(U, "U"), source_of(B, "B"))
     fl = block.arithmetic(arithmetic, basis)
     m, p = block.table(fl).values.shape
     require_room(basis.table(fl).values.shape, (m, p))
-    run = Extension(basis, block, Options(block_size=p, local_qr=local_qr).plan(m, p, fl))
+    options = Options(block_size=p, method=method, local_qr=local_qr, arithmetic=fl)
+    run = Extension(basis, block, make_plan(block, options, weight_source(inner)))
     if run.breakdown:
         raise run.breakdown
     warn_of_first(run)

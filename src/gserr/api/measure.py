@@ -4,21 +4,29 @@ from __future__ import annotations
 
 from typing import Any
 
+from gserr.api.sources import weight_source
 from gserr.api.stored import stored_factors, warn_if_pivoted
 from gserr.arithmetic import Arithmetic
 from gserr.results import Errors
 
 
 def measure(
-    A: Any, Q: Any, R: Any, *, permutation: Any = None, arithmetic: str | Arithmetic | None = None
+    A: Any,
+    Q: Any,
+    R: Any,
+    *,
+    permutation: Any = None,
+    arithmetic: str | Arithmetic | None = None,
+    inner: Any = None,
 ) -> Errors:
     """||I - Q'Q||, ||A - QR|| / ||A|| and ||A'A - R'R|| / ||A||^2 for anybody's factors.
 
     Each is a matrix or a path. The numbers are taken as they are stored, and text as doubles,
     unless `arithmetic` names a precision to round all three to. The result is right to 1e-4 of
     itself plus 1e-6 u. For pivoted factors, with A[:, permutation] = Q R, give the indices,
-    counting from 0 or from 1, or the matrix P of A P = Q R.
+    counting from 0 or from 1, or the matrix P of A P = Q R. With `inner`, Q'MQ and A'MA stand
+    for Q'Q and A'A.
     """
-    factors = stored_factors(A, Q, R, arithmetic, permutation)
+    factors = stored_factors(A, Q, R, arithmetic, permutation, weight_source(inner))
     warn_if_pivoted(factors)
     return factors.errors

@@ -11,7 +11,7 @@ from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.findings import warn_of_first
 from gserr.analysis.notes import idle_settings
 from gserr.analysis.run import Run, make_plan, plain_watch
-from gserr.api.sources import source_of
+from gserr.api.sources import source_of, weight_source
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputWarning
 from gserr.matrices.source import Source
@@ -28,6 +28,7 @@ def qr(
     arithmetic: str | Arithmetic | None = None,
     gram_arithmetic: str | Arithmetic | None = None,
     steps: bool = False,
+    inner: Any = None,
 ) -> Factorization:
     """The thin QR factorization of A, with a positive diagonal in R.
 
@@ -35,12 +36,14 @@ def qr(
     fast size is chosen. `gram_arithmetic` takes over Gram matrices and their Cholesky factors.
     BCGS2 issues `OrthogonalityWarning` when it has reason to doubt its factors, and any
     method raises `BreakdownError` when it cannot finish. With `steps`, the result displays each
-    step of the run beside its exact value.
+    step of the run beside its exact value. With `inner`, a Hermitian positive definite M that is
+    dense, sparse or a vector of weights, Q'MQ = I.
     """
-    source = source_of(A)
+    source, M = source_of(A), weight_source(inner)
     options = Options(block_size, blocks, method, local_qr, arithmetic, gram_arithmetic)
-    plan = make_plan(source, options)
-    source.warn_of_notes(plan.fl)
+    plan = make_plan(source, options, M)
+    for each in filter(None, (source, M)):
+        each.warn_of_notes(plan.fl)
     run, shown = watched_run(source, plan, steps)
     if run.breakdown:
         raise run.breakdown
@@ -49,7 +52,9 @@ def qr(
     warn_of_first(run)
     fl, repairs = run.fl, tuple(run.watch.repairs)
     Q, R = fl.export(run.Q), fl.export(run.R)
-    return Factorization(Q, R, plan.blocks, fl.name, plan.syncs(fl), repairs, shown)
+    return Factorization(
+        Q, R, plan.blocks, fl.name, plan.syncs(fl), repairs, shown, run.watch.counts
+    )
 
 
 def watched_run(source: Source, plan: Plan, steps: bool) -> tuple[Run, Steps | None]:
@@ -59,5 +64,6 @@ def watched_run(source: Source, plan: Plan, steps: bool) -> tuple[Run, Steps | N
     from gserr.analysis.steps import Blackboard
 
     plan.fl.require_all_rows("showing the steps", "Leave them out")
+    plan.require_unweighted("showing the steps")
     run = Run(source, plan, watch=plain_watch(plan, also=(board := Blackboard(plan))))
     return run, None if run.A is None else board.steps(run.A, run.breakdown)

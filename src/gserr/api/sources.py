@@ -18,6 +18,13 @@ def source_of(origin: Any, what: str = "A") -> Source:
     return origin if isinstance(origin, Source) else Source(origin, what=what)
 
 
+def weight_source(inner: Any) -> Source | None:
+    """The M of a weighted inner product, which stays sparse if it is."""
+    if inner is None or isinstance(inner, Source):
+        return inner
+    return Source(inner, what="M", keep_sparse=True)
+
+
 def side_by_side(*tall: Source) -> Sequence[Source]:
     """Matrices of equal height, with their rows in one place: on Dask, if any of them is."""
     if all(type(source) is Source for source in tall):

@@ -9,6 +9,7 @@ from gserr.api.sources import side_by_side, source_of
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputError, InputWarning
 from gserr.matrices.source import Source
+from gserr.matrices.weight import require_weights, weight_from
 from gserr.measurement.errors import Factors
 from gserr.measurement.permutation import column_order, likely_order
 
@@ -16,7 +17,12 @@ _MOST_LISTED = 30
 
 
 def stored_factors(
-    A: Any, Q: Any, R: Any, arithmetic: str | Arithmetic | None, permutation: Any = None
+    A: Any,
+    Q: Any,
+    R: Any,
+    arithmetic: str | Arithmetic | None,
+    permutation: Any = None,
+    M: Source | None = None,
 ) -> Factors:
     """The three matrices as they are stored, or else rounded into the named arithmetic."""
     a, q, r = source_of(A), source_of(Q, "Q"), source_of(R, "R")
@@ -25,21 +31,26 @@ def stored_factors(
         a = Source(a.table(q.arithmetic(None, r)).values, what=a.label)
     _require_fit(*(source.table(named).values.shape for source in (a, q, r)))
     (a, q), r = side_by_side(a, q), r.in_memory()
+    if M:
+        require_weights(a.arithmetic(named or "float64"))
     order: slice | list[int] = slice(None)
     if permutation is not None:
         P = source_of(permutation, "the permutation").in_memory().table().values
         order = column_order(P, a.table(named).values.shape[1])
     unrounded = None
     if named is None:
-        fl, (A, Q, R) = a.as_stored(q, r)
+        fl, (A, Q, R, *_) = a.as_stored(q, r, *filter(None, [M]))
         if not fl.emax:  # no number of bits holds a fraction such as 1/3
             unrounded = a.table().values[:, order], q.table().values, r.table().values
     else:
         fl = a.arithmetic(named)
         A, Q, R = (source.matrix(fl) for source in (a, q, r))
-    for source in (a, q, r):
+    weight = weight_from(M, len(A), fl) if M else None
+    if weight:
+        weight.require_positive_diagonal(fl)
+    for source in filter(None, (a, q, r, M)):
         source.warn_of_notes(named)
-    return Factors(A if permutation is None else A[:, order], Q, R, fl, unrounded)
+    return Factors(A if permutation is None else A[:, order], Q, R, fl, unrounded, weight)
 
 
 def pivoting_hint(factors: Factors) -> str | None:

@@ -86,6 +86,10 @@ class Operations(ABC):
         """A working copy, whose blocks of columns can be assigned to."""
         return np.array(A, order="F")
 
+    def join(self, U: Matrix, B: Matrix) -> Matrix:
+        """A working copy of [U, B]."""
+        return np.asfortranarray(np.hstack([U, B]))
+
     def random(self, like: Matrix, seed: int) -> Matrix:
         """Normal entries, in the shape of `like`."""
         return self.round(np.random.default_rng(seed).normal(size=like.shape)).astype(like.dtype)

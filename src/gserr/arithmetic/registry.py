@@ -125,7 +125,10 @@ def suited_to(*matrices: Matrix) -> Arithmetic:
 
 
 def for_analysis(fl: Arithmetic) -> Arithmetic:
-    """An in-memory arithmetic of at least 53 bits, in which the numbers of `fl` lose nothing."""
+    """An in-memory arithmetic of at least 53 bits, that holds binary numbers of `fl` exactly.
+
+    Decimal ones get 64 bits to spare.
+    """
     if isinstance(fl, decimal_digits.DecimalDigits):
         return Multiprecision(fl.bits + 64)
     return Blas("float64") if fl.emax else Multiprecision(max(fl.bits, 53))

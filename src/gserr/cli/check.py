@@ -27,6 +27,8 @@ def command(
         str, Option(metavar="NAME", help="The QR method. The theorems cover bcgs2.")
     ] = "bcgs2",
     gram_arithmetic: options.GramArithmetic = None,
+    inner: options.Inner = None,
+    inner_variable: options.InnerVariable = None,
     d1: Annotated[
         float | None,
         Option(
@@ -67,7 +69,10 @@ def command(
     if is_paper(style) and not plot:
         raise InputError("--style is that of the figure. Add --plot FILE.")
     caption = plot.parent / (plot.stem + CAPTION) if plot and style == "paper" else None
-    options.refuse_to_overwrite(source, html, plot, caption)
+    for given in filter(None, (source, inner)):
+        options.refuse_to_overwrite(given, html, plot, caption)
+    if inner and tolerance:
+        raise InputError("--tolerance needs a proved loss, which a weighted inner product lacks.")
     limit = tolerances.parse(tolerance)
     with (
         cluster.connect(scheduler, workers, memory_limit, source) as place,
@@ -88,6 +93,7 @@ def command(
             advise=advise,
             progress=progress,
             reruns=reruns,
+            inner=options.open_weight(inner, inner_variable, reading),
         )
     document = describe_report(report, everything=everything, flags=True)
     passed = report.verdict == "guaranteed"

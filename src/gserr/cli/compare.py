@@ -10,6 +10,7 @@ from gserr.cli import options, output
 from gserr.cli.notice import announce_if_long
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
+from gserr.names import split_list
 from gserr.reports.views import comparison_latex, describe
 
 
@@ -21,7 +22,7 @@ def command(
         list[str] | None,
         Option(
             metavar="NAME",
-            help='Methods, with commas, or "all". May be repeated. See `gserr list`.',
+            help='Methods, with commas, "solvers" or "all". May be repeated. See `gserr list`.',
         ),
     ] = None,
     block_size: options.BlockSize = None,
@@ -29,6 +30,8 @@ def command(
     arithmetic: options.ArithmeticName = None,
     local_qr: options.LocalQRName = "householder",
     gram_arithmetic: options.GramArithmetic = None,
+    inner: options.Inner = None,
+    inner_variable: options.InnerVariable = None,
     as_json: output.Json = False,
     latex: Annotated[bool, Option("--latex", help="Print a LaTeX table, for booktabs.")] = False,
     transpose: options.Transpose = False,
@@ -36,8 +39,9 @@ def command(
     """Compare methods on one matrix: loss of orthogonality, residuals, synchronizations, time."""
     if as_json and latex:
         raise InputError("give --json or --latex, not both.")
-    names = [name for given in method or BASELINES for name in given.split(",")]
-    methods = list(METHODS) if names == ["all"] else names
+    names = [name for given in method or BASELINES for name in split_list(given)]
+    able = [name for name, entry in METHODS.items() if entry.takes_weights or not inner]
+    methods = able if names == ["all"] else names
     matrix = options.open_source(source, reading, transpose)
     announce_if_long(matrix, arithmetic, factorizations=3 * len(methods))
     with output.progress("Comparing") as progress:
@@ -50,6 +54,7 @@ def command(
             arithmetic=arithmetic,
             gram_arithmetic=gram_arithmetic,
             progress=progress,
+            inner=options.open_weight(inner, inner_variable, reading),
         )
     if as_json:
         output.show_json(comparison.to_dict())

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from gserr.algorithms.catalogue import GROUPS
+from gserr.algorithms.method import GROUPS
 from gserr.cli import output
 from gserr.errors import unknown_name
 from gserr.reports import listings

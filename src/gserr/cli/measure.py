@@ -14,6 +14,8 @@ def command(
     reading: ReadOptions,
     permutation: factors.Permutation = None,
     arithmetic: factors.Precision = None,
+    inner: options.Inner = None,
+    inner_variable: options.InnerVariable = None,
     as_json: output.Json = False,
     scheduler: cluster.Scheduler = None,
     workers: cluster.Workers = None,
@@ -26,7 +28,12 @@ def command(
     """
     with cluster.connect(scheduler, workers, memory_limit, a, q) as place:
         sources, order = factors.open_factors(place, (a, q, r), reading, permutation)
-        errors = measure(*sources, permutation=order, arithmetic=arithmetic)
+        errors = measure(
+            *sources,
+            permutation=order,
+            arithmetic=arithmetic,
+            inner=options.open_weight(inner, inner_variable, reading),
+        )
     if as_json:
         output.show_json(errors.to_dict())
     else:

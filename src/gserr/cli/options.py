@@ -4,6 +4,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -55,6 +56,13 @@ LocalQRName = Annotated[
         help="The QR inside each block. It may vary, as in cholesky:first_block=householder.",
     ),
 ]
+Inner = Annotated[
+    str | None,
+    Option(metavar="FILE", help="Work in the inner product x'My. The file has M, or its diagonal."),
+]
+InnerVariable = Annotated[
+    str | None, Option(metavar="NAME", help="Which matrix is M, if that file has several.")
+]
 Transpose = Annotated[
     bool, Option("--transpose", help="Transpose the matrix, if its rows are the vectors.")
 ]
@@ -88,6 +96,21 @@ def open_source(name: str, reading: ReadOptions, transpose: bool = False) -> Sou
     if name != "-":
         return Source(name, reading, transpose)
     return Source(sys.stdin.buffer.read(), reading, transpose, "standard input")
+
+
+def open_weight(name: str | None, variable: str | None, reading: ReadOptions) -> Source | None:
+    """The options for reading A do not apply to M, apart from the limit on its size."""
+    if name is None:
+        if variable:
+            raise InputError("--inner-variable goes with --inner FILE.")
+        return None
+    own = ReadOptions(variable=variable, max_entries=reading.max_entries)
+    source = replace(open_source(name, own), keep_sparse=True)
+    try:
+        source.table()
+    except InputError as error:
+        raise InputError(str(error).replace("--variable", "--inner-variable")) from None
+    return source
 
 
 def parse_blocks(text: str | None) -> list[int] | None:

@@ -9,7 +9,7 @@ from typer import Option
 
 from gserr.algorithms.plan import Options
 from gserr.analysis.findings import warn_of_first
-from gserr.analysis.notes import idle_settings
+from gserr.analysis.notes import idle_settings, passes_taken
 from gserr.analysis.run import make_plan
 from gserr.api.qr import watched_run
 from gserr.cli import cluster, options, output
@@ -17,7 +17,7 @@ from gserr.cli.notice import announce_if_long
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
 from gserr.measurement.errors import Factors
-from gserr.reports.check import describe_blocks
+from gserr.reports.check import describe_blocks, describe_inner
 from gserr.reports.document import Document
 from gserr.reports.factors import add_factors, fits, in_full, require_format, save_factors
 from gserr.reports.numbers import number
@@ -36,6 +36,8 @@ def command(
         str, Option(metavar="NAME", help="Such as cgs or mgs. See `list`.")
     ] = "bcgs2",
     gram_arithmetic: options.GramArithmetic = None,
+    inner: options.Inner = None,
+    inner_variable: options.InnerVariable = None,
     steps: Annotated[
         bool, Option("--steps", help="Show each step beside its exact value.")
     ] = False,
@@ -53,7 +55,8 @@ def command(
 
     Try: gserr qr laeuchli:n=3,eta=0.01 --method cgs --arithmetic decimal:digits=4 --steps
     """
-    options.refuse_to_overwrite(source, out)
+    for name in filter(None, (source, inner)):
+        options.refuse_to_overwrite(name, out)
     if as_json and (steps or latex):
         raise InputError("--json gives the factors alone. Leave out --steps and --latex.")
     given = Options(
@@ -62,15 +65,18 @@ def command(
     with cluster.connect(scheduler, workers, memory_limit, source) as place:
         matrix = place.open(source, reading, transpose)
         announce_if_long(matrix, arithmetic, factorizations=2.5)
-        plan = make_plan(matrix, given)
+        M = options.open_weight(inner, inner_variable, reading)
+        plan = make_plan(matrix, given, M)
         if out:
             require_format(out, plan.fl)
-        matrix.warn_of_notes(plan.fl)
+        for each in filter(None, (matrix, M)):
+            each.warn_of_notes(plan.fl)
         run, shown = watched_run(matrix, plan, steps or latex)
         fl, name = plan.fl, f"{matrix.name}: " * bool(matrix.name)
         document = Document().paragraph(
             f"{name}{plan.m} x {sum(plan.blocks)}, {describe_blocks(plan.blocks)}\n"
             f"{plan.method.name} in {fl.name} (u = {number(fl.unit_roundoff)})"
+            f"{describe_inner(M.label if M else None)}"
         )
         if shown:
             document.parts += describe_steps(shown).parts
@@ -83,7 +89,7 @@ def command(
         for sentence in idle_settings(run, given).values():
             output.note(sentence)
         warn_of_first(run)
-        errors = Factors(run.A, run.Q, run.R, fl).errors
+        errors = Factors(run.A, run.Q, run.R, fl, M=plan.M).errors
         Q, R = fl.export(run.Q), fl.export(run.R)
         if out or as_json or fits(Q):  # else Q may stay on the workers
             Q = np.asarray(Q)
@@ -95,12 +101,14 @@ def command(
             name: X.tolist() if plain else [[in_full(x, fl) for x in row] for row in X]
             for name, X in (("Q", Q), ("R", R))
         }
-        output.show_json(errors.to_dict() | factors)
+        output.show_json(errors.to_dict() | factors | {"passes": run.watch.counts})
     elif not latex:
         if fits(Q) or not out:
             add_factors(document, Q, R, fl)
+        if counts := passes_taken(run):
+            document.paragraph(counts)
         document.paragraph(
-            f"The loss of orthogonality ||I - Q'Q|| is {number(errors.orthogonality)}, and the "
+            f"The loss of orthogonality {run.loss_name} is {number(errors.orthogonality)}, and the "
             f"residual ||A - QR|| / ||A|| is {number(errors.residual)}."
             + f" Q and R are saved in {out}."
             * bool(out)

@@ -90,6 +90,9 @@ class Distributed(Blas):
     def copy(self, A: Matrix) -> Matrix:
         return replace(A) if isinstance(A, Tall) else super().copy(A)
 
+    def join(self, U: Matrix, B: Matrix) -> Matrix:
+        return replace(B, dtype=np.result_type(U.dtype, B.dtype), panels=U.panels + B.panels)
+
     def random(self, like: Matrix, seed: int) -> Matrix:
         draw = partial(_normal, like.shape[1], like.dtype, seed)
         pieces = like.workers.map("random", draw, list(enumerate(like.heights)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,13 @@ import numpy as np
 
 from gserr import arithmetic as arithmetics
 from gserr.arithmetic import Arithmetic, Matrix, scalars
-from gserr.arithmetic.entries import as_matrix
+from gserr.arithmetic.entries import as_matrix, bad_entry
 from gserr.arithmetic.registry import holding, suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
 from gserr.limits import beyond_limit
 from gserr.magnitude import magnitude, short
 from gserr.matrices import gallery
-from gserr.matrices.readers import ReadOptions, Table, read
+from gserr.matrices.readers import Entries, ReadOptions, Table, read
 
 
 @dataclass
@@ -30,6 +30,7 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)
     transpose: bool = False
     what: str = "A"  # how messages call a matrix that has no name of its own
+    keep_sparse: bool = False  # if so, the table of a sparse matrix lists its entries
     _tables: dict[object, Table] = field(default_factory=dict, repr=False)
 
     @property
@@ -64,13 +65,13 @@ class Source:
         fl = fl or arithmetics.get("float64")
         key = fl.name if self.in_gallery else fl.bits if fl.emax is None else None
         if key not in self._tables:
-            values, names, notes = self._fetch(fl)
-            if self.transpose:
-                values, names = values.T, None
-            self._tables[key] = Table(values, names, notes)
+            table = self._fetch(fl)
+            self._tables[key] = (
+                Table(table.values.T, None, table.notes) if self.transpose else table
+            )
         return self._tables[key]
 
-    def _fetch(self, fl: Arithmetic) -> tuple[Matrix, tuple[str, ...] | None, tuple[str, ...]]:
+    def _fetch(self, fl: Arithmetic) -> Table:
         limit = self.options.max_entries
         if self.in_gallery:
             if self.options != ReadOptions(max_entries=limit):
@@ -78,11 +79,14 @@ class Source:
                     f"{self.label} is a gallery matrix: options for files do not apply."
                 )
             self.require_room(gallery.shape(gallery.resolve(self.origin, limit)[1]), fl)
-            return gallery.generate(self.origin, fl.for_run(), limit), None, ()
+            return Table(gallery.generate(self.origin, fl.for_run(), limit), None, ())
+        if self.keep_sparse and hasattr(self.origin, "tocoo"):
+            return _listed(self.origin, self.label)
         if self.name is None and not isinstance(self.origin, bytes):
             names = getattr(self.origin, "columns", None)  # of a data frame
             named = names is not None and all(isinstance(name, str) for name in names)
-            return as_matrix(self.origin, self.label, fl.bits), tuple(names) if named else None, ()  # type: ignore[arg-type]
+            values = as_matrix(self.origin, self.label, fl.bits)
+            return Table(values, tuple(names) if named else None, ())  # type: ignore[arg-type]
         origin = self.origin if self.name is None else Path(self.name)
         table = read(
             origin,
@@ -90,8 +94,9 @@ class Source:
             exact=fl.emax is None,
             label=self.label,
             entry_bytes=fl.entry_bytes,
+            keep_sparse=self.keep_sparse,
         )
-        return as_matrix(table.values, self.label), table.names, table.notes
+        return _checked(table, self.label)
 
     def require_room(self, shape: tuple[int, ...], fl: Arithmetic, held: Matrix = None) -> None:
         """Refuse what would swell beyond the limit in `fl`, unless the user holds it like that."""
@@ -157,3 +162,20 @@ class Source:
     def warn_of_notes(self, fl: Arithmetic | None = None) -> None:
         for note in self.table(fl).notes:
             warnings.warn(f"{self.label}: {note}", InputWarning, stacklevel=3)
+
+
+def _listed(sparse: Any, label: str) -> Table:
+    """One of SciPy's sparse matrices."""
+    M = sparse.tocoo(copy=True)
+    M = M.reshape(-1, 1) if M.ndim == 1 else M
+    M.sum_duplicates()
+    entries = Entries(M.shape, M.row.astype(np.int64), M.col.astype(np.int64))
+    return _checked(Table(M.data[:, None], None, (), entries), label)
+
+
+def _checked(table: Table, label: str) -> Table:
+    if (entries := table.sparse) and table.values.dtype.kind in "fc":
+        for k in np.flatnonzero(~np.isfinite(table.values))[:1]:
+            cause = f"{table.values[k, 0]} is not a finite number"
+            raise bad_entry(label, entries.rows[k], entries.columns[k], cause)
+    return replace(table, values=as_matrix(table.values, label))

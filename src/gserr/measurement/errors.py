@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.weighted import Weight
 from gserr.magnitude import Magnitude, magnitude, plain, ratio
 from gserr.measurement.meter import Meter
 from gserr.measurement.scaled import ALL, Gram, Scaled
 from gserr.measurement.split_products import SplitResidual
-from gserr.results import Errors
+from gserr.measurement.weighted import WeightedMeter
+from gserr.results import Errors, WeightedErrors
 
 _CLOSE = 40  # bits
 
@@ -26,6 +28,7 @@ class Measured:
     defect: Scaled  # I - Q'Q
     A_is_from_R: bool
     split: SplitResidual | None
+    weighted_defect: Scaled | None = None  # I - Q'MQ
 
     @classmethod
     def of(cls, A: Matrix, Q: Matrix, R: Matrix, fl: Arithmetic) -> Measured:
@@ -37,6 +40,8 @@ class Measured:
         return cls(R_gram if exact else meter.gram(A), E, defect, bool(exact), split)
 
     def orthogonality(self, J: slice = ALL) -> Magnitude:
+        if D := self.weighted_defect:  # M may be a few roundings from Hermitian
+            return plain(Scaled(D.values[J, J], D.exponents[J]).norm())
         return plain(self.defect.hermitian_norm(J))
 
     def residual(self, J: slice = ALL) -> Magnitude:
@@ -58,10 +63,14 @@ class Factors:
     R: Matrix
     fl: Arithmetic
     unrounded: tuple[Matrix, Matrix, Matrix] | None = None  # if `fl` cannot hold them exactly
+    M: Weight | None = None  # of the inner product
 
     @cached_property
     def measured(self) -> Measured:
-        return Measured.of(self.A, self.Q, self.R, self.fl)
+        measured = Measured.of(self.A, self.Q, self.R, self.fl)
+        if self.M is None:
+            return measured
+        return replace(measured, weighted_defect=WeightedMeter(self.M, self.fl).defect(self.Q))
 
     @property
     def loss(self) -> Magnitude:
@@ -71,6 +80,11 @@ class Factors:
     @property
     def errors(self) -> Errors:
         measured, meter = self.measured, Meter(self.fl)
-        gap = (meter.inner(self.A) - meter.small_inner(self.R)).rounded().hermitian_norm()
-        cholesky_residual = plain(ratio(gap, measured.A.norm() ** 2))
-        return Errors(measured.orthogonality(), measured.residual(), cholesky_residual)
+        if self.M is None:
+            gap = (meter.inner(self.A) - meter.small_inner(self.R)).rounded().hermitian_norm()
+            size = measured.A.norm() ** 2
+        else:
+            G = WeightedMeter(self.M, self.fl).gram(self.A)
+            gap, size = (G - meter.small_inner(self.R)).rounded().norm(), G.rounded().norm()
+        errors = measured.orthogonality(), measured.residual(), plain(ratio(gap, size))
+        return Errors(*errors) if self.M is None else WeightedErrors(*errors)

@@ -33,7 +33,7 @@ def slabs(X: Any) -> list[slice]:
     return [slice(low, low + SLAB_ROWS) for low in range(0, max(len(X), 1), SLAB_ROWS)]
 
 
-def _split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
+def split(X: Doubles, grid: Any) -> tuple[Doubles, Doubles]:
     """Multiples of 2^grid, and the rest, which takes the place of X."""
     with np.errstate(under="ignore"):
         pivot = np.ldexp(1.5, np.maximum(grid + 52, -2000).astype(np.int32))
@@ -97,8 +97,8 @@ def _split_columns(X: Doubles) -> tuple[Doubles, Doubles, int]:
     exponents = floats.column_exponents(X)
     top = int(exponents.max(initial=ZERO_EXPONENT))
     if abs(top) < 200:
-        return *_split(X, exponents - HEAD_BITS), 0
-    return *_split(shifted(X, -top), exponents - top - HEAD_BITS), top
+        return *split(X, exponents - HEAD_BITS), 0
+    return *split(shifted(X, -top), exponents - top - HEAD_BITS), top
 
 
 class Difference:
@@ -117,7 +117,7 @@ class Difference:
         self.y = np.sqrt(floats.squared_norms(self.Y))
         self.triangular = len(Y) == Y.shape[1] and not np.tril(Y, -1).any()
         grid = floats.column_exponents(self.Y) - HEAD_BITS
-        self.Y_head, self.Y_tail = _split(self.Y.copy(order="F"), grid)
+        self.Y_head, self.Y_tail = split(self.Y.copy(order="F"), grid)
 
     def __call__(self, C: Doubles, X: Doubles) -> tuple[Doubles, float]:
         """In units of 2^`exponents`, and the length of the longest row of the scaled X."""
@@ -127,7 +127,7 @@ class Difference:
         dtype = np.result_type(E, X, self.Y)
         E, X = E.astype(dtype, copy=False), X.astype(dtype, copy=False)
         longest_row = np.sqrt(floats.squared_norms(X.T).max())
-        head, tail = _split(X, np.frexp(longest_row)[1] - HEAD_BITS)
+        head, tail = split(X, np.frexp(longest_row)[1] - HEAD_BITS)
         times = strided.times_triangle if self.triangular else strided.product
         E -= times(head.copy(order="F"), self.Y_head)  # exact, and nearly all that cancels
         E -= times(head, self.Y_tail)

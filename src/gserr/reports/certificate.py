@@ -17,12 +17,29 @@ def add_outcome(document: Document, report: Report) -> None:
     if report.certificate:
         tone: Tone = "good" if report.outcome == "accurate" else "bad"
         document.paragraph(f"{str(report.outcome).capitalize()}. {outcome_sentence(report)}", tone)
-        document.paragraph(proved_sentence(report.certificate, report.n, report.m))
+        if report.inner:
+            residual = upper_bound(report.certificate.residual)
+            document.paragraph(
+                f"Proved for this run: ||A - QR|| / ||A|| is at most {residual}. The loss is "
+                "measured and not proved, and nothing is proved about the exact factors."
+            )
+        else:
+            document.paragraph(proved_sentence(report.certificate, report.n, report.m))
+
+
+def loss_name(report: Report) -> str:
+    return "||I - Q'MQ||" if report.inner else "||I - Q'Q||"
 
 
 def outcome_sentence(report: Report) -> str:
     c = report.certificate
     assert c
+    if report.inner:
+        return (
+            f"||I - Q'MQ|| is {number(report.orthogonality.observed)}, where rounding alone forces "
+            f"up to about {number(report.forced_loss)}. QR equals A to within "
+            f"{upper_bound(c.residual)}."
+        )
     loss, residual = upper_bound(c.orthogonality), upper_bound(c.residual)
     if report.outcome == "accurate":
         return f"Q is orthogonal to within {loss}, and QR equals A to within {residual}."

@@ -9,7 +9,7 @@ from itertools import groupby
 from gserr.magnitude import ratio, short
 from gserr.names import listed_columns
 from gserr.reports.audit import add_audit
-from gserr.reports.certificate import add_outcome, add_reruns
+from gserr.reports.certificate import add_outcome, add_reruns, loss_name
 from gserr.reports.document import Cell, Document, Text, Tone
 from gserr.reports.numbers import MISSING, number, quotient
 from gserr.results import Inequality, Kappa, Report, StepReport
@@ -56,7 +56,7 @@ def _tone(report: Report) -> Tone:
 def _add_errors(document: Document, report: Report) -> None:
     if report.orthogonality.observed is None:
         return
-    errors = {"||I - Q'Q||": report.orthogonality, "||A - QR|| / ||A||": report.residual}
+    errors = {loss_name(report): report.orthogonality, "||A - QR|| / ||A||": report.residual}
     rows: list[list[Cell]] = [
         [
             name,
@@ -66,6 +66,9 @@ def _add_errors(document: Document, report: Report) -> None:
         ]
         for name, e in errors.items()
     ]
+    if report.forced_loss is not None:
+        document.table(["", "observed"], [row[:2] for row in rows], "lr")
+        return
     bound = "bound" if report.verdict in ("guaranteed", "violated") else "bound (not promised)"
     document.table(["", "observed", bound, "bound / observed"], rows, "lrrr")
 
@@ -115,9 +118,17 @@ def describe_kappa(kappa: Kappa) -> str:
     return text if kappa.resolved else f"{text} (rough: rounding may hide much larger values)"
 
 
+def describe_inner(name: str | None) -> str:
+    """To follow the arithmetic."""
+    if name is None:
+        return ""
+    return ", in the inner product x'My" + f" with M from {name}" * (name != "M")
+
+
 def _setting(report: Report) -> str:
     gram = f", Gram matrices in {report.gram_arithmetic}" if report.gram_arithmetic else ""
     gram *= "gram_arithmetic" not in report.idle
+    gram += describe_inner(report.inner)
     source = f"{report.source}: " if report.source else ""
     covered = report.orthogonality.bound is not None
     details = f", local QR {report.local_qr}, d1 = {report.d1:g}" if covered else ""

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from gserr.algorithms.catalogue import Method
+from gserr.algorithms.method import Method
 from gserr.algorithms.registry import in_order
 from gserr.bounds import formulas
 from gserr.bounds.definitions import DEFINITIONS, as_text, short_form
@@ -103,12 +103,15 @@ def _section(name: str) -> dict[str, dict[str, Any]]:
 
 def _about(method: Method) -> dict[str, Any]:
     recipe, by_blocks = " ".join(method.recipe), method.works_by == "blocks"
+    settings = ",".join(f"{key}={value}" for key, value in method.defaults.items())
     sentences = [
         f"{_WORKS_BY[method.works_by]}: {method.syncs}.",
         "chol(G) is the upper triangular R with R'R = G." * ("chol(" in recipe),
         f"Known loss of orthogonality{' with a stable local QR' * by_blocks}: {method.loss}.",
         "Here u is the unit roundoff, and kappa the condition number of A."
         * ("kappa" in method.loss),
+        f"With its default settings spelled out, it is {method.name}:{settings}." * bool(settings),
+        "This models the solver's scheme, and not its bits." * bool(method.solver),
         f"Also called {', '.join(method.aliases)}." * bool(method.aliases),
     ]
     in_paper = ["Function 2.5" if by_blocks else "Function 2.2", "Theorem 3.4"] * method.is_bcgs2

@@ -23,6 +23,7 @@ def methods() -> Listing:
             "loss": method.loss,
             "summary": method.summary,
             "group": method.group,
+            "settings": method.defaults,
         }
         for method in in_order()
     ]

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from functools import singledispatch
+from functools import reduce, singledispatch
 
 from gserr.reports.certificate import describe_certificate
-from gserr.reports.check import describe_blocks, describe_kappa, describe_report
+from gserr.reports.check import describe_blocks, describe_inner, describe_kappa, describe_report
 from gserr.reports.document import Cell, Document, Text
 from gserr.reports.figures.text import method_title
 from gserr.reports.latex import escape_latex
 from gserr.reports.numbers import MISSING, number
 from gserr.reports.steps import describe_steps
-from gserr.results import Certificate, Comparison, Errors, Report, Steps, Trial, WorstCase
+from gserr.results import (
+    Certificate,
+    Comparison,
+    Errors,
+    Report,
+    Steps,
+    Trial,
+    WeightedErrors,
+    WorstCase,
+)
 
 _ERRORS = ["||I - Q'Q||", "||A - QR|| / ||A||", "||A'A - R'R|| / ||A||^2"]
+_WEIGHTED = ["||I - Q'MQ||", "||A - QR|| / ||A||", "||A'MA - R'R|| / ||A'MA||"]
 
 
 @singledispatch
@@ -30,14 +40,15 @@ describe.register(Certificate, describe_certificate)
 def _errors(errors: Errors) -> Document:
     values = errors.orthogonality, errors.residual, errors.cholesky_residual
     names = "loss of orthogonality", "residual", "Cholesky residual"
-    rows = [[n, f, number(x, 4)] for n, f, x in zip(names, _ERRORS, values, strict=True)]
+    formulas = _WEIGHTED if isinstance(errors, WeightedErrors) else _ERRORS
+    rows = [[n, f, number(x, 4)] for n, f, x in zip(names, formulas, values, strict=True)]
     return Document().table(["error", "in the 2-norm", "value"], rows, "llr")
 
 
 @describe.register
 def _comparison(c: Comparison) -> Document:
     document = Document().paragraph("\n".join(_setting(c)))
-    header = ["method", "outcome", *_ERRORS, "syncs", "seconds"]
+    header = ["method", "outcome", *(_WEIGHTED if c.inner else _ERRORS), "syncs", "seconds"]
     document.table(header, [_row(t) for t in c], "llrrrrr")
     if broken := [f"- {trial.method}: {trial.breakdown}." for trial in c if trial.breakdown]:
         document.heading("Breakdowns").paragraph("\n".join(broken))
@@ -46,15 +57,12 @@ def _comparison(c: Comparison) -> Document:
 
 def comparison_latex(comparison: Comparison) -> str:
     """A `tabular` for the package booktabs, below comments that say what was run."""
-    header = [
-        "method",
-        "outcome",
-        "‖I − Q′Q‖",
-        "‖A − QR‖/‖A‖",
-        "‖A′A − R′R‖/‖A‖²",
-        "syncs",
-        "seconds",
+    typeset = {"||": "‖", " - ": " − ", " / ": "/", "'": "′", "^2": "²"}
+    errors = [
+        reduce(lambda text, pair: text.replace(*pair), typeset.items(), name)
+        for name in (_WEIGHTED if comparison.inner else _ERRORS)
     ]
+    header = ["method", "outcome", *errors, "syncs", "seconds"]
     rows: list[list[Cell]] = [
         [
             method_title(t.method),
@@ -70,7 +78,8 @@ def _setting(c: Comparison) -> list[str]:
     by_blocks = [trial for trial in c if trial.local_qr]
     lines = [
         f"{c.source}: " * bool(c.source)
-        + f"{c.m} x {c.n}, {c.arithmetic} (u = {number(c.unit_roundoff)})",
+        + f"{c.m} x {c.n}, {c.arithmetic} (u = {number(c.unit_roundoff)})"
+        + describe_inner(c.inner),
         describe_kappa(c.kappa),
         *(
             f"Block methods: {describe_blocks(t.blocks)}, local QR {t.local_qr}"

@@ -97,7 +97,9 @@ def test_condition_numbers_are_the_published_ones(name, kappa, tolerance):
 
 
 def test_scaled_is_normal_with_scaled_columns():
-    assert double("scaled") * np.logspace(0, 30, 20) == pytest.approx(double("normal"), rel=1e-13)
+    assert double("scaled") * np.logspace(0, 30, 20) == pytest.approx(
+        double("normal"), rel=1e-13, abs=0
+    )
 
 
 def test_glue_multiplies_each_block_by_a_matrix_of_condition_ten_to_the_c():

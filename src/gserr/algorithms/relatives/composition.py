@@ -3,45 +3,93 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
 
-from gserr.algorithms.paper import block_by_block, combine
+from gserr.algorithms.paper import block_by_block, block_cgs2_step, combine, first_block_step
 from gserr.algorithms.relatives import passes
 from gserr.algorithms.relatives.passes import Pass
 from gserr.algorithms.step import LocalQR, LocalQRs, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
+from gserr.errors import BreakdownError
+
+
+class Setup(NamedTuple):
+    """What all steps of a run share."""
+
+    blocks: Sequence[int]
+    qr: LocalQRs
+    fl: Arithmetic
+    observer: Observer
+
+    def block_after(self, U: Matrix) -> int:
+        """The k of the block that comes next."""
+        return [0, *accumulate(self.blocks)].index(U.shape[1]) + 1
+
 
 Factors = tuple[Matrix, Matrix]
 Algorithm = Callable[[Matrix, Sequence[int], LocalQRs, Arithmetic, Observer], Factors]
+Rule = Callable[[Matrix, Matrix, Setup], Step]  # for adding a block B to a basis U
 
 
-def each_block(first: Pass, second: Pass | None = None) -> Algorithm:
+@dataclass(frozen=True)
+class Stepwise:
+    """A method whose step needs nothing but U and B, so that it can extend anybody's basis."""
+
+    step: Rule
+
+    def __call__(
+        self, A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
+    ) -> Factors:
+        setup = Setup(blocks, qr, fl, observer)
+        return block_by_block(A, blocks, None, lambda U, B: self.step(U, B, setup), fl, observer)
+
+
+def bcgs2_step(U: Matrix, B: Matrix, setup: Setup) -> Step:
+    return block_cgs2_step(U, B, setup.qr, setup.fl, setup.observer)
+
+
+def each_block(first: Pass, second: Pass | None = None) -> Stepwise:
     """One pass on each block, or two that combine as in Function 2.4."""
 
-    def method(
-        A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
-    ) -> Factors:
-        def step(U: Matrix, B: Matrix) -> Step:
-            once = first(U, B, qr.first_pass, fl, observer)
-            if not second:
-                return once
-            return combine(once, second(U, once.Q, qr.second_pass, fl, observer), fl)
+    def step(U: Matrix, B: Matrix, setup: Setup) -> Step:
+        _, qr, fl, observer = setup
+        if not U.shape[1]:
+            return first_block_step(U, B, qr.first_block, fl, observer)
+        once = first(U, B, qr.first_pass, fl, observer)
+        if not second:
+            return once
+        return combine(once, second(U, once.Q, qr.second_pass, fl, observer), fl)
 
-        return block_by_block(A, blocks, qr.first_block, step, fl, observer)
-
-    return method
+    return Stepwise(step)
 
 
-def modified(*, twice: bool = False) -> Algorithm:
+def modified(*, twice: bool = False) -> Stepwise:
     """Block modified Gram-Schmidt, whose pass has to know where the earlier blocks end."""
 
-    def method(
-        A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
-    ) -> Factors:
-        one_pass = partial(passes.modified, blocks=blocks)
-        return each_block(one_pass, one_pass if twice else None)(A, blocks, qr, fl, observer)
+    def step(U: Matrix, B: Matrix, setup: Setup) -> Step:
+        one_pass = partial(passes.modified, blocks=setup.blocks)
+        return each_block(one_pass, one_pass if twice else None).step(U, B, setup)
 
-    return method
+    return Stepwise(step)
+
+
+def column_by_column(
+    U: Matrix, B: Matrix, step: Callable[[Matrix, Matrix], Step], fl: Arithmetic
+) -> Step:
+    """One step for all of B, from a `step` for each column. B is left as it is."""
+    t, p = U.shape[1], B.shape[1]
+    basis = fl.join(U, B)
+    C = fl.zeros(t + p, p, basis)
+    for j in range(p):
+        J, K = slice(j, j + 1), slice(t + j, t + j + 1)
+        try:
+            basis[:, K], C[K, J], C[: K.start, J] = step(basis[:, : K.start], basis[:, K])
+        except BreakdownError as error:
+            raise BreakdownError(error.cause, column=j + 1) from None
+    return Step(basis[:, t:], R=C[t:], S=C[:t])
 
 
 def all_at_once(local_qr: LocalQR) -> Algorithm:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gserr.algorithms.blocks import columns_of
+from gserr.algorithms.blocks import columns_of, require_finite
 from gserr.algorithms.local_qr import factor
 from gserr.algorithms.step import LocalQR, Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix
@@ -19,6 +19,17 @@ def pythagorean(U: Matrix, B: Matrix, _: LocalQR, fl: Arithmetic, observer: Obse
     """PIP: R'R = B'B - S'S by Pythagoras, from one fused inner product."""
     S, G = fl.gram_inners((U, B), (B, B))
     return finish_pythagorean(U, B, S, G, fl, observer)
+
+
+def pythagorean_or_plain(
+    U: Matrix, B: Matrix, local_qr: LocalQR, fl: Arithmetic, observer: Observer
+) -> Step:
+    """PIP, but where Pythagoras leaves no pivot, the local QR finds it."""
+    S, G = fl.gram_inners((U, B), (B, B))
+    try:
+        return finish_pythagorean(U, B, S, G, fl, observer)
+    except BreakdownError:
+        return finish_plain(U, B, fl.from_gram(S), local_qr, fl, observer)
 
 
 def finish_pythagorean(
@@ -84,6 +95,16 @@ def finish_plain(
     """The rest of Function 2.3, for an S found in some other way."""
     Y = fl.subtract_product(B, U, S)
     return _reported(U, B, Y, Step(*factor(Y, local_qr, fl), S), observer)
+
+
+def lenient(U: Matrix, b: Matrix, fl: Arithmetic, observer: Observer) -> Step:
+    """A plain pass on one column, which lets a zero pivot through."""
+    s = fl.inner(U, b)
+    y = fl.subtract_product(b, U, s)
+    with fl.one_sync():
+        q, r = fl.normalize(y)
+    require_finite(r)
+    return _reported(U, b, y, Step(q, r, s), observer)
 
 
 def modified(

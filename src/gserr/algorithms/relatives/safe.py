@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import svdvals
 
-from gserr.algorithms.blocks import columns_of
-from gserr.algorithms.local_qr import factor, householder
-from gserr.algorithms.paper import block_by_block, block_cgs_step, combine
-from gserr.algorithms.step import LocalQRs, Observer, Step
+from gserr.algorithms.paper import block_cgs_step, combine, first_block_step
+from gserr.algorithms.relatives.composition import Setup, column_by_column
+from gserr.algorithms.relatives.passes import lenient
+from gserr.algorithms.step import NOBODY, Step
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.scalars import to_double
 from gserr.bounds.numeric import values
@@ -22,35 +22,36 @@ _MOST_PASSES = 5  # on one column
 _MOST_DRAWS = 8  # of a random replacement
 
 
-def bcgs2_safe(
-    A: Matrix, blocks: Sequence[int], qr: LocalQRs, fl: Arithmetic, observer: Observer
-) -> tuple[Matrix, Matrix]:
+def bcgs2_safe_step(U: Matrix, B: Matrix, setup: Setup) -> Step:
     """BCGS2, bit for bit, while (3.6) holds. Otherwise a third pass, or else column by column."""
-    step_at = {J.start: k for k, J in enumerate(columns_of(blocks), start=1)}
+    (blocks, qr, fl, observer), k = setup, setup.block_after(U)
+    limit = values(len(U), U.shape[1], max(blocks), k).r2_limit
+    with suppress(BreakdownError):
+        if k == 1:
+            return first_block_step(U, fl.copy(B), qr.first_block, fl, observer)
+        first = block_cgs_step(U, fl.copy(B), qr.first_pass, fl, observer)
+        second = block_cgs_step(U, first.Q, qr.second_pass, fl, observer)
+        done = combine(first, second, fl)
+        if _settled(second, limit):
+            return done
+        third = block_cgs_step(U, done.Q, qr.second_pass, fl)
+        if _settled(third, limit):
+            observer.on_repair(Repair(k, "third pass"))
+            return combine(done, third, fl)
+    replaced = []
 
-    def step(U: Matrix, B: Matrix) -> Step:
-        (m, t), p = U.shape, B.shape[1]
-        k = step_at[t]
-        limit = values(m, t, max(blocks), k).r2_limit
-        with suppress(BreakdownError):
-            if k == 1:
-                done = Step(*factor(B, qr.first_block, fl), S=fl.zeros(0, p, B))
-                observer.on_pass(U, B, B, done)
-                return done
-            first = block_cgs_step(U, B, qr.first_pass, fl, observer)
-            second = block_cgs_step(U, first.Q, qr.second_pass, fl, observer)
-            done = combine(first, second, fl)
-            if _settled(second, limit):
-                return done
-            third = block_cgs_step(U, done.Q, qr.second_pass, fl)
-            if _settled(third, limit):
-                observer.on_repair(Repair(k, "third pass"))
-                return combine(done, third, fl)
-        done, replaced = _column_by_column(U, A[:, t : t + p], A, limit, fl)
-        observer.on_repair(Repair(k, "column by column", replaced))
-        return done
+    def settle_or_replace(U: Matrix, b: Matrix) -> Step:
+        q, r, s = _settle(U, b, limit, fl)
+        if q is None:
+            replaced.append(U.shape[1] + 1)
+            draws = random_columns(b, U.shape[1], fl)
+            while q is None:
+                q = _settle(U, next(draws), limit, fl).Q
+        return Step(q, r, s)
 
-    return block_by_block(A, blocks, None, step, fl, observer)
+    done = column_by_column(U, B, settle_or_replace, fl)
+    observer.on_repair(Repair(k, "column by column", tuple(replaced)))
+    return done
 
 
 def _settled(last: Step, limit: float) -> bool:
@@ -58,30 +59,11 @@ def _settled(last: Step, limit: float) -> bool:
     return bool(svdvals(to_double(last.R))[-1] * limit >= 1)
 
 
-def _column_by_column(
-    U: Matrix, B: Matrix, A: Matrix, limit: float, fl: Arithmetic
-) -> tuple[Step, tuple[int, ...]]:
-    """Orthogonalize each column until it settles, and replace those of which nothing is left."""
-    t, p = U.shape[1], B.shape[1]
-    basis, C, replaced = fl.copy(A[:, : t + p]), fl.zeros(t + p, p, B), []
-    basis[:, :t] = U
-    for j in range(t, t + p):
-        J = slice(j - t, j - t + 1)
-        q, C[j : j + 1, J], C[:j, J] = _settle(basis[:, :j], fl.copy(B[:, J]), limit, fl)
-        if q is None:
-            replaced.append(j + 1)
-            q = _random_direction(basis[:, :j], B[:, J], limit, fl)
-        basis[:, j : j + 1] = q
-    return Step(basis[:, t:], R=C[t:], S=C[:t]), tuple(replaced)
-
-
 def _settle(U: Matrix, b: Matrix, limit: float, fl: Arithmetic) -> Step:
     """b = U s + q r. If b lies in the span of U to working precision, q is None and r = 0."""
     done = Step(b, fl.identity(1, b), fl.zeros(U.shape[1], 1, b))
     for count in range(1, _MOST_PASSES + 1):
-        s = fl.inner(U, done.Q)
-        with fl.one_sync():
-            last = Step(*householder(fl.subtract_product(done.Q, U, s), fl), s)
+        last = lenient(U, done.Q, fl, NOBODY)
         done = combine(done, last, fl)
         if not np.any(done.R != 0):
             break
@@ -90,9 +72,8 @@ def _settle(U: Matrix, b: Matrix, limit: float, fl: Arithmetic) -> Step:
     return Step(None, fl.zeros(1, 1, b), done.S)
 
 
-def _random_direction(U: Matrix, like: Matrix, limit: float, fl: Arithmetic) -> Matrix:
+def random_columns(like: Matrix, j: int, fl: Arithmetic) -> Iterator[Matrix]:
+    """Seeded replacements for column j. To ask for too many is a breakdown."""
     for draw in range(_MOST_DRAWS):
-        q = _settle(U, fl.random(like, seed=U.shape[1] * _MOST_DRAWS + draw), limit, fl).Q
-        if q is not None:
-            return q
+        yield fl.random(like, seed=j * _MOST_DRAWS + draw)
     raise BreakdownError(f"{fl.name} is too coarse to tell a new direction from the basis")

@@ -93,6 +93,7 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         "cholesky_residual": result.cholesky_residual,
         "outcome": result.outcome,
         "syncs": result.syncs,
+        "passes": result.passes and sum(result.passes) / len(result.passes),
     }
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from gserr import arithmetic
-from gserr.algorithms.catalogue import Method
+from gserr.algorithms.method import Method
 from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import METHODS
 from gserr.analysis.outcome import outcome_of

@@ -13,7 +13,7 @@ from typing import Any
 
 from gserr import arithmetic
 from gserr.algorithms.blocks import require_tall
-from gserr.algorithms.catalogue import Method
+from gserr.algorithms.method import Method
 from gserr.algorithms.plan import Options
 from gserr.algorithms.registry import find_local_qr, find_method
 from gserr.errors import InputError, unknown_name
@@ -214,10 +214,13 @@ def _method(method: MethodSpec, local_qr: str | None, block_size: Any, fill: _Fi
     with _at("methods"):
         entry = find_method(fill(method.name))
         gram = method.gram_arithmetic and arithmetic.get(fill(method.gram_arithmetic)).name
-        label = fill(method.label) if method.label else method_title(entry.name)
+        name, settings = entry.name, method.name.partition(":")[2]
+        if _PLACEHOLDER.search(settings):  # so that all its values lie on one curve
+            name = f"{name.partition(':')[0]}:{settings}"
+        label = fill(method.label) if method.label else method_title(name)
     row: Row = {"method": entry.name, "method_label": label, "gram_arithmetic": gram}
     with _at("methods, local_qr" if method.local_qr else "local_qrs"):
-        named = method.local_qr or local_qr or "householder"
+        named = entry.own_local_qr or method.local_qr or local_qr or "householder"
         by_blocks = entry.works_by == "blocks"
         roles = find_local_qr((fill if by_blocks else _Filler(fill.values))(named))
     if not by_blocks:

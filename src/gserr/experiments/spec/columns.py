@@ -58,6 +58,7 @@ COLUMNS = {
     "cholesky_residual": Column(float, "‖A′A − R′R‖ / ‖A‖²", "Cholesky residual"),
     "outcome": Column(str, "outcome"),
     "syncs": Column(int, "syncs", "reductions over the rows,", scale="linear"),
+    "passes": Column(float, "passes", "mean number of", scale="linear"),
     "verdict": Column(str, "verdict"),
     "assumptions": Column(str, "assumptions"),
     "loss_bound": Column(float, "u f₁"),
@@ -82,7 +83,7 @@ COLUMNS = {
     "overlap": Column(float, "|qᵢ′qⱼ|", "inner product"),
     "error": Column(str, "error"),
     "inequality": Column(str, "inequality"),
-    "factor": Column(float, "factor given away"),
+    "factor": Column(float, "factor of overestimate"),
 }
 
 ASSUMPTIONS = ("(3.3) holds", "only (3.6) holds", "neither holds")
@@ -106,7 +107,9 @@ TABLES = {
 }
 
 # A folder from an earlier gserr may lack these, which then read as empty.
-OPTIONAL = {"outcome", "ratio_3_9", "column_error"} | {x for x in COLUMNS if "certified" in x}
+OPTIONAL = {"outcome", "passes", "ratio_3_9", "column_error"} | {
+    x for x in COLUMNS if "certified" in x
+}
 
 _GREEK = {"kappa": "κ", "eta": "η"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?|-?inf")

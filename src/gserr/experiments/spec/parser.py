@@ -72,6 +72,7 @@ def variables(spec: Spec) -> list[str]:
 def check_outputs(spec: Spec, origin: str, settings: Sequence[Row]) -> None:
     """Refuse, before anything is run, a plot, table or expectation with a misspelled word."""
     words = {name: list(dict.fromkeys(str(row[name]) for row in settings)) for name in _NAMING}
+    words["method"] += [name.partition(":")[0] for name in words["method"] if ":" in name]
     words |= {name: list(known) for name, known in WORDS.items()}
     sections: dict[str, list[Any]] = {"plot": spec.plot, "table": spec.table, "expect": spec.expect}
     for kind, outputs in sections.items():

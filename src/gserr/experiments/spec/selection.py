@@ -35,7 +35,10 @@ def meets(row: Row, text: str, limits: Limits) -> bool:
 
 
 def _among(text: str, value: Any, choices: Sequence[Any]) -> bool:
-    return value in (map(own_name, choices) if text in ("method", "local_qr") else choices)
+    if text not in ("method", "local_qr"):
+        return value in choices
+    bare = value.partition(":")[0] if text == "method" else value  # stands for any settings
+    return not {value, bare}.isdisjoint(map(own_name, choices))
 
 
 def own_name(name: Any) -> Any:

@@ -2,6 +2,6 @@
 
 from gserr.matrices.readers.detection import read
 from gserr.matrices.readers.options import OPTIONS, ReadOptions
-from gserr.matrices.readers.request import Table
+from gserr.matrices.readers.request import Entries, Table
 
-__all__ = ["OPTIONS", "ReadOptions", "Table", "read"]
+__all__ = ["OPTIONS", "Entries", "ReadOptions", "Table", "read"]

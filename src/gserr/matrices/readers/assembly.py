@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from gserr.exact import ComplexFraction
 from gserr.matrices.readers.numerals import paired
-from gserr.matrices.readers.request import Request, Shape, Table
+from gserr.matrices.readers.request import Entries, Request, Shape, Table
 
 _AT_ONCE = 2**17  # entries
 
@@ -68,8 +69,11 @@ def scatter(
     request: Request,
     symmetry: str = "general",
 ) -> np.ndarray:
-    """The dense matrix with these entries. Indices count from 0."""
-    request.check_shape(shape)
+    """The dense matrix with these entries, or their list if it is to be kept sparse.
+
+    Indices count from 0.
+    """
+    request.check_shape(shape, sparse=True)
     m, n = shape
     if not rows.shape == columns.shape == values.shape:
         raise request.damaged("sparse matrix", "its indices do not match its entries")
@@ -81,21 +85,44 @@ def scatter(
     if symmetry != "general" and m != n:
         raise request.error(f"a {symmetry} matrix cannot be {m} x {n}. Label it general.")
 
-    seen, parts = np.zeros(shape, bool), []
+    mirrored = symmetry != "general" and request.options.triangle != "both"
+    grid = _Grid(n, None)
+    if request.keep_sparse:
+        places = [grid.at(rows, columns), *[grid.at(columns, rows)] * mirrored]
+        grid = _Grid(n, np.unique(np.concatenate([[0], *places])))  # so never empty
+    size = m * n if grid.kept is None else len(grid.kept)
+    seen, parts = np.zeros(size, bool), []
     for part in _split(values):
-        dense = np.full(shape, Fraction(0)) if part.dtype == object else np.zeros(shape, part.dtype)
+        a = np.full(size, Fraction(0)) if part.dtype == object else np.zeros(size, part.dtype)
         for K in (slice(k, k + _AT_ONCE) for k in range(0, len(rows), _AT_ONCE)):
-            places = rows[K].astype(np.int64) * n + columns[K].astype(np.int64)
-            seen.ravel()[places] = True
+            at = grid.at(rows[K], columns[K])
+            seen[at] = True
             with np.errstate(all="ignore"):
-                np.add.at(dense.ravel(), places, part[K])
-        parts.append(dense)
+                np.add.at(a, at, part[K])
+        parts.append(a)
     if repeated := len(rows) - np.count_nonzero(seen):
         request.note(f"Added up entries at the same position ({repeated} repeated).")
-    if symmetry != "general" and request.options.triangle != "both":
-        for dense, sign in zip(parts, _MIRROR_SIGNS[symmetry], strict=False):
-            _mirror(dense, seen, sign, symmetry, request)
-    return paired(*parts) if len(parts) == 2 else parts[0]
+    for a, sign in zip(parts, _MIRROR_SIGNS[symmetry] if mirrored else (), strict=False):
+        _mirror(a, seen, grid, sign, symmetry, request)
+    entries = paired(*parts) if len(parts) == 2 else parts[0]
+    if grid.kept is None:
+        return entries.reshape(shape)
+    request.sparse = Entries(tuple(map(int, shape)), *np.divmod(grid.kept, n))
+    return entries[:, None]
+
+
+class _Grid(NamedTuple):
+    """The places of a matrix with n columns, row by row: all of them, or only those `kept`."""
+
+    n: int
+    kept: np.ndarray | None
+
+    def at(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        places = i.astype(np.int64) * self.n + j.astype(np.int64)
+        return places if self.kept is None else np.searchsorted(self.kept, places)
+
+    def places(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.divmod(index if self.kept is None else self.kept[index], self.n)
 
 
 # What the real and the imaginary part are multiplied by across the diagonal.
@@ -110,23 +137,24 @@ def _split(values: np.ndarray) -> list[np.ndarray]:
     return [values]
 
 
-def _mirror(a: np.ndarray, seen: np.ndarray, sign: int, symmetry: str, request: Request) -> None:
+def _mirror(
+    a: np.ndarray, seen: np.ndarray, grid: _Grid, sign: int, symmetry: str, request: Request
+) -> None:
     """Complete one real part, whose stored places are `seen`, so that a(j, i) = sign * a(i, j)."""
-    triangle = request.options.triangle
-    for k in np.flatnonzero(a.diagonal() != 0)[:1] if sign < 0 else ():
+    triangle, at, (i, j) = request.options.triangle, grid.at, grid.places(np.flatnonzero(seen))
+    for k in i[(i == j) & (a[seen] != 0)][:1] if sign < 0 else ():
         raise request.error(
             f"the diagonal entry ({k + 1}, {k + 1}) contradicts the label {symmetry}. "
             "Correct it, or take the entries as they stand with --triangle both."
         )
-    i, j = np.nonzero(seen)
     i, j = i[i != j], j[i != j]
     if (i > j).any() and (i < j).any():
-        if triangle is None and not seen[j, i].any():
+        if triangle is None and not seen[at(j, i)].any():
             request.note(
                 f"Mirrored the entries of both triangles, as the label {symmetry} asks; "
                 "--triangle both takes them as they stand."
             )
-        elif triangle is None and (differ := a[i, j] != sign * a[j, i]).any():
+        elif triangle is None and (differ := a[at(i, j)] != sign * a[at(j, i)]).any():
             p, q = min(zip(np.maximum(i, j)[differ], np.minimum(i, j)[differ], strict=True))
             raise request.error(
                 f"the matrix is labelled {symmetry}, but it stores both triangles and they "
@@ -136,4 +164,4 @@ def _mirror(a: np.ndarray, seen: np.ndarray, sign: int, symmetry: str, request: 
         else:  # every place takes its value from the triangle that counts
             low, high = np.minimum(i, j), np.maximum(i, j)
             i, j = (low, high) if triangle == "upper" else (high, low)
-    a[j, i] = sign * a[i, j]
+    a[at(j, i)] = sign * a[at(i, j)]

@@ -42,15 +42,19 @@ def read(
     exact: bool = False,
     label: str | None = None,
     entry_bytes: int = 8,
+    keep_sparse: bool = False,
 ) -> Table:
     """Read the matrix in a file, given by its path or its content.
 
     Binary formats keep their type. Text gives doubles or, with `exact`, the fractions that its
     digits state. `label` names the source in messages. The size limit counts `entry_bytes` for each
-    entry, which is what it will take once rounded.
+    entry, which is what it will take once rounded. With `keep_sparse`, a sparse matrix is not made
+    dense.
     """
     name = "input" if isinstance(source, bytes) else os.fspath(source)
-    request = Request(label or name, options, exact, entry_bytes=entry_bytes)
+    request = Request(
+        label or name, options, exact, entry_bytes=entry_bytes, keep_sparse=keep_sparse
+    )
     try:
         if isinstance(source, bytes):
             return _read(io.BytesIO(source), request, len(source))

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,14 @@ Shape = tuple[int, ...]
 Names = tuple[str, ...] | None
 
 
+class Entries(NamedTuple):
+    """Where the entries of a sparse matrix lie, each in a place of its own."""
+
+    shape: Shape
+    rows: np.ndarray
+    columns: np.ndarray
+
+
 @dataclass(frozen=True)
 class Table:
     """A dense matrix, its column names, and one sentence for each thing that was skipped."""
@@ -27,6 +36,7 @@ class Table:
     values: np.ndarray
     names: tuple[str, ...] | None
     notes: tuple[str, ...]
+    sparse: Entries | None = None  # if so, `values` is one column that lists the entries
 
 
 @dataclass
@@ -38,6 +48,8 @@ class Request:
     exact: bool = False
     notes: list[str] = field(default_factory=list)
     entry_bytes: int = 8
+    keep_sparse: bool = False
+    sparse: Entries | None = None  # of the matrix that was kept sparse
 
     def error(self, cause: str, line: int | None = None, column: int | None = None) -> InputError:
         place = self.label + (f", line {line}" if line else "")
@@ -83,13 +95,15 @@ class Request:
     def reserve(self, entries: int) -> None:
         """Announce that so many entries will be read. `isolation` grants time and memory by it."""
 
-    def check_shape(self, shape: Sequence[int]) -> None:
+    def check_shape(self, shape: Sequence[int], *, sparse: bool = False) -> None:
         """Refuse, before it is allocated, what is no matrix or is too large."""
         size = " x ".join(map(str, shape))
         if len(shape) > 2:
             raise self.error(f"the array is {size}, not a matrix. Save one slice of it.")
         if any(length < 1 for length in shape):
             raise self.error(f"the matrix is {size}: it has no entries.")
+        if sparse and self.keep_sparse:
+            shape = [max(shape)]
         if math.prod(map(int, shape)) > self.options.max_entries:
             raise self.too_large(f"a dense {size} matrix passes")
         if cause := beyond_limit(shape, self.entry_bytes, self.options.max_entries):
@@ -162,4 +176,4 @@ class Request:
             picked = self.pick_columns(values.shape[1], names)
             self.check_shape((len(values), len(picked)))
             values, names = values[:, picked], names and tuple(names[j] for j in picked)
-        return Table(values, names, tuple(self.notes))
+        return Table(values, names, tuple(self.notes), self.sparse)

@@ -48,6 +48,8 @@ class Proof:
 
     @cached_property
     def certificate(self) -> Certificate:
+        if self.factors.M is not None:  # the residual alone knows nothing of M
+            return Certificate(None, self.residual, False, 0, (), (), ())
         R, rank = self.factors.R, min(self.m, self.n)
         triangular = ~np.tril(R != 0, -1).any(axis=0)[: len(R)] & (R.diagonal() != 0)
         columns = leading_count(triangular[:rank])

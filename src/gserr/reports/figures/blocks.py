@@ -39,11 +39,16 @@ def plot_blocks(report: Report, axes: Any = None, *, style: FigureStyle = "defau
     outcome = f"Outcome: {report.outcome}. " if report.outcome else ""
     with drawing(own=axes is None):
         sheet = Sheet(2, axes, style=style)
-        draw_lines(block_panels(block_rows(report.leading, report.steps)), sheet)
+        draw_lines(
+            block_panels(block_rows(report.leading, report.steps), weighted=bool(report.inner)),
+            sheet,
+        )
         return sheet.finish(title, outcome + reason + describe_run(report))
 
 
-def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Panel, Panel]:
+def block_panels(
+    rows: Sequence[Mapping[str, Any]], title: str = "", *, weighted: bool = False
+) -> tuple[Panel, Panel]:
     def points(name: str) -> list[Point]:
         return [Point(row["block"], row[name]) for row in rows if row.get(name) is not None]
 
@@ -54,7 +59,7 @@ def block_panels(rows: Sequence[Mapping[str, Any]], title: str = "") -> tuple[Pa
 
     errors = [
         Series(
-            "loss ‖I − Q′Q‖",
+            "loss ‖I − Q′MQ‖" if weighted else "loss ‖I − Q′Q‖",
             Style(BLUE, "o"),
             points("loss"),
             points("loss_bound"),

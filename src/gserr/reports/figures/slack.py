@@ -1,4 +1,4 @@
-"""Which inequalities of the proof give away the gap between a bound and the observed error."""
+"""How much each inequality of the proof adds to the gap between a bound and the error."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def plot_slack(report: Report, axes: Any = None, *, style: FigureStyle = "defaul
     """For a guaranteed result of `check(A, lemmas=True)`. `axes` is one Axes, or one an error."""
     if not report.slack:
         raise InputError("the report has no slack: that takes lemmas=True and a guaranteed run.")
-    title = "Where the proof gives away the gap to its bounds"
+    title = "How much each inequality of the proof overestimates"
     with drawing(own=axes is None):
         sheet = draw_slack({"": slack_rows(report.slack)}, axes, style=style)
         return sheet.finish(title, describe_run(report))
@@ -90,6 +90,6 @@ def draw_slack(runs: Runs, axes: Any = None, *, style: FigureStyle = "default") 
         panel.axhline(len(names) - 0.5, color=GREY, linewidth=0.6)
         panel.xaxis.set_major_formatter(ticker.FuncFormatter(lambda x, _: number(x)))
         panel.xaxis.set_minor_locator(ticker.NullLocator())
-        sheet.label(panel, "factor given away", title=_ERRORS[error])
+        sheet.label(panel, "factor of overestimate", title=_ERRORS[error])
         rule(panel, ["x"])
     return sheet

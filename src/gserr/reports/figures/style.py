@@ -59,6 +59,13 @@ _METHODS = {
     "bmgs_3sync_solve": Style(SKY, "<"),
     "bmgs_1sync": Style(RED, "D"),
     "bmgs_1sync_solve": Style(WINE, ">"),
+    "slepc": Style(BLUE, "D"),
+    "arpack": Style(SKY, "s"),
+    "petsc_gmres": Style(RED, "^"),
+    "belos": Style(WINE, "o"),
+    "pymor": Style(ORANGE, "v"),
+    "scipy_gmres": Style(GREEN, "P"),
+    "scipy_lobpcg": Style(PINK, "*"),
 }
 _SPARE = [style for style in _CYCLE if style not in _METHODS.values()]
 _METHODS |= {m.name: _SPARE.pop(0) for m in BUILT_IN if m.name not in _METHODS}

@@ -12,6 +12,18 @@ from gserr.results import Report
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_TITLES = {
+    "cholesky": "Cholesky QR",
+    "iter_cholqr": "iterated Cholesky QR",
+    "sketched_cholesky": "sketched Cholesky QR",
+    "slepc": "SLEPc",
+    "arpack": "ARPACK",
+    "petsc_gmres": "PETSc GMRES",
+    "belos": "Belos",
+    "pymor": "pyMOR",
+    "scipy_gmres": "SciPy gmres",
+    "scipy_lobpcg": "SciPy lobpcg",
+}
 _PROPER = ("householder", "givens", "cholesky", "pythagorean")
 
 
@@ -54,11 +66,13 @@ def method_title(name: str) -> str:
     """A method as a legend names it: "bcgs2_pythagorean" is "BCGS2 Pythagorean"."""
 
     def word(text: str) -> str:
-        if re.fullmatch(r"b?[cm]gs2?|(ts)?qr", text):
+        if re.fullmatch(r"b?[cm]gs2?|(ts)?qr|sror", text):
             return text.upper()
         return text.title() if text in _PROPER else text
 
-    return "Cholesky QR" if name == "cholesky" else " ".join(map(word, name.split("_")))
+    name, _, settings = name.partition(":")
+    title = _TITLES.get(name) or " ".join(map(word, name.split("_")))
+    return f"{title} ({settings.replace(',', ', ')})" if settings else title
 
 
 def describe_run(report: Report) -> str:

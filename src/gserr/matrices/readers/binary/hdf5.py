@@ -28,7 +28,7 @@ def read_file(path: Path, request: Request) -> Table:
         collect_matrices(file, "", found, others, {file.id}, request)
         key = request.choose({key: shape for key, (shape, _) in found.items()}, others=others)
         shape, node = found[key]
-        request.check_shape(shape)
+        request.check_shape(shape, sparse=isinstance(node, h5py.Group))
         if isinstance(node, h5py.Group):
             return stored_table(_sparse(node, shape, request), request)
         values = _values(node, request)
@@ -108,7 +108,7 @@ def _values(dataset: h5py.Dataset, request: Request) -> np.ndarray:
 def _sparse(group: h5py.Group, shape: Shape, request: Request) -> np.ndarray:
     pointers = _values(_member(group, "jc"), request)
     if "data" not in group and not pointers.any():
-        return np.zeros(shape)
+        return scatter(shape, pointers[:0], pointers[:0], np.zeros(0), request)
     count = int(pointers[-1])  # MATLAB may have room for more entries than it uses
     rows, data = (_values(_member(group, name), request)[:count] for name in ("ir", "data"))
     columns = expand_pointers(pointers, shape[1], len(data), request)

@@ -11,7 +11,6 @@ import faulthandler
 import importlib
 import io
 import json
-import math
 import os
 import subprocess
 import sys
@@ -25,7 +24,7 @@ import numpy as np
 from gserr.errors import InputError
 from gserr.files import is_closed_pipe
 from gserr.matrices.readers.options import ReadOptions
-from gserr.matrices.readers.request import Request, Table
+from gserr.matrices.readers.request import Entries, Request, Table
 
 SECONDS = 10.0  # for a small file; larger files and matrices get more
 _KINDS = {"hdf5": "HDF5 or MAT file", "matlab": "MAT file", "spreadsheets": "workbook"}
@@ -63,6 +62,7 @@ def run(module: str, path: Path, request: Request) -> Table:
         "label": request.label,
         "options": asdict(request.options) | {"max_entries": int(request.options.max_entries)},
         "seconds": SECONDS,
+        "keep_sparse": request.keep_sparse,
     }
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[4])]),
@@ -107,12 +107,18 @@ def _receive(stream: io.BufferedReader, request: Request) -> Table | None:
     if "error" in answer:
         raise InputError(answer["error"])
     values = np.empty(answer["shape"], answer["dtype"])
-    if stream.readinto(values.reshape(-1).view(np.uint8).data) != values.nbytes:
+    places = np.empty((2, values.size if answer["sparse"] else 0), np.int64)
+    if any(X.size and stream.readinto(_bytes_of(X)) != X.nbytes for X in (values, places)):
         return None
+    sparse = answer["sparse"] and Entries(tuple(answer["sparse"]), *places)
     for note in answer["notes"]:
         request.note(note)
     names = answer["names"] and tuple(answer["names"])
-    return Table(values.T if answer["transposed"] else values, names, tuple(request.notes))
+    return Table(values.T if answer["transposed"] else values, names, tuple(request.notes), sparse)
+
+
+def _bytes_of(X: np.ndarray) -> memoryview:
+    return X.reshape(-1).view(np.uint8).data
 
 
 class _Watched(Request):
@@ -137,14 +143,15 @@ class _Watched(Request):
 
 
 def serve() -> None:
-    """The child's side: a job comes in as JSON; one line of JSON and the raw array go out."""
+    """The child's side: a job comes in as JSON; one line of JSON and the raw arrays go out."""
     job = json.loads(sys.stdin.buffer.read())
     reader = importlib.import_module(f"{__package__}.{job['module']}")
     path = Path(job["path"])
-    request = _Watched(job["label"], ReadOptions(**job["options"]))
+    request = _Watched(job["label"], ReadOptions(**job["options"]), keep_sparse=job["keep_sparse"])
     request.seconds, request.size = job["seconds"], path.stat().st_size
     request.reserve(0)
     answer: dict[str, Any]
+    arrays: list[np.ndarray] = []
     try:
         with request.reading(_KINDS[job["module"]]):
             table = reader.read_file(path, request)
@@ -152,6 +159,8 @@ def serve() -> None:
         values = np.ascontiguousarray(table.values.T if transposed else table.values)
         answer = {"shape": values.shape, "dtype": values.dtype.str, "transposed": transposed}
         answer |= {"names": table.names, "notes": table.notes}
+        answer["sparse"] = table.sparse and table.sparse.shape
+        arrays = [values, *(table.sparse[1:] if table.sparse else ())]
     except InputError as error:
         answer = {"error": str(error)}
     except MemoryError:
@@ -159,6 +168,5 @@ def serve() -> None:
     faulthandler.cancel_dump_traceback_later()
     output = sys.stdout.buffer
     output.write(b"\n" + json.dumps({"gserr": answer}).encode() + b"\n")
-    if math.prod(answer.get("shape", [0])):
-        output.write(values.reshape(-1).view(np.uint8).data)
+    output.writelines(_bytes_of(X) for X in arrays if X.size)
     output.flush()

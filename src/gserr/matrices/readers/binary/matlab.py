@@ -22,12 +22,13 @@ def read_file(path: Path, request: Request) -> Table:
         warnings.simplefilter("ignore")
         shapes: dict[str, Shape] = {}
         homes: dict[str, IO[bytes]] = {}
-        others = []
+        others, dense = [], set()
         wanted = (request.options.variable or "").replace("/", ".").strip(".").partition(".")[0]
         variables = list(_variables(stream))
         for name, shape, kind, home in [v for v in variables if v[0] == wanted] or variables:
             if kind in MATLAB_CLASSES or kind == "sparse":
                 found = {name: shape}
+                dense |= {name} if kind != "sparse" else set()
             elif kind == "struct":  # SciPy cannot list the fields without loading them
                 request.reserve(min(30 * path.stat().st_size, request.options.max_entries // 8))
                 found = {key: field.shape for key, field in _fields(name, _load(home, name))}
@@ -37,7 +38,7 @@ def read_file(path: Path, request: Request) -> Table:
             homes |= dict.fromkeys(found, home)
             others += [] if found else [name]
         key = request.choose(shapes, others=others)
-        request.check_shape(shapes[key])
+        request.check_shape(shapes[key], sparse=key not in dense)  # a field is loaded already
         return stored_table(_matrix(homes[key], key, request), request)
 
 

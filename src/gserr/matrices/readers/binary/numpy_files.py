@@ -86,7 +86,7 @@ def _sparse(
         return _array(archive.open(f"{key}.npy"))
 
     shape = tuple(map(int, part("shape")))
-    request.check_shape(shape)
+    request.check_shape(shape, sparse=True)
     layout, data = part("format").astype(str).item(), part("data")
     if data.dtype.kind not in "biufc":
         raise request.error("the sparse matrix holds no numbers.")

@@ -43,7 +43,7 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
     if storage == "e":
         raise request.error("the matrix is a list of finite elements. Assemble it first.", 3)
     m, n, entries = map(int, sizes.split()[:3])
-    request.check_shape((m, n))
+    request.check_shape((m, n), sparse=True)
     _, *cards, right_sides = [*map(int, lines[1].split()), 0][:5]
     formats = [
         _Format(int(width), int(decimals or 0), int(scale or inner or 0))

@@ -67,7 +67,7 @@ def _header(banner: str, line: int, size: str, request: Request) -> _Header:
         expected = "rows, columns and entries" if sparse else "rows and columns"
         raise request.error(f"expected the numbers of {expected}, not {quoted(size)}.", line)
     m, n = int(sizes[0]), int(sizes[1])
-    request.check_shape((m, n))
+    request.check_shape((m, n), sparse=sparse)
     if sparse:
         return _Header((m, n), int(sizes[2]), 2 - vector, _NUMBERS_PER_VALUE[field], symmetry)
     stored = {"general": m * n, "skew-symmetric": n * (n - 1) // 2}.get(symmetry, n * (n + 1) // 2)

@@ -36,7 +36,8 @@ def read_octave(text: Text, request: Request) -> Table:
         variables = dict(_named(_split(lines)))
         shapes = {k: shape for k, v in variables.items() if (shape := _shape(v)) is not None}
         name = request.choose(shapes, others=[name for name in variables if name not in shapes])
-        request.check_shape(shapes[name])
+        listed = any(x in variables[name].kind for x in ("sparse", "diagonal", "permutation"))
+        request.check_shape(shapes[name], sparse=listed)
         if lines[-1].strip() and variables[name].body[-1][0] == len(lines):
             request.note_open_end()
         return request.table(_values(variables[name], shapes[name], request))
@@ -114,8 +115,8 @@ def _values(variable: _Variable, shape: Shape, request: Request) -> np.ndarray:
         return scatter(shape, k, k, _numbers(body, (len(k), 1), request)[:, 0], request)
     if "permutation" in kind:
         ones = np.full(len(k), Fraction(1) if request.exact else 1.0)
-        matrix = scatter(shape, _indices(body, 0), k, ones, request)
-        return matrix if variable.keywords["orient"] == "c" else matrix.T
+        i, j = (_indices(body, 0), k)[:: 1 if variable.keywords["orient"] == "c" else -1]
+        return scatter(shape, i, j, ones, request)
     if "ndims" in variable.keywords:
         return _numbers(body[1:], (math.prod(shape), 1), request).reshape(shape, order="F")
     return _numbers(body, shape, request)

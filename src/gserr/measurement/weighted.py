@@ -1,0 +1,131 @@
+"""Errors in a weighted inner product, and the errors that rounding forces there."""
+
+from __future__ import annotations
+
+import operator
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from gserr.arithmetic import Arithmetic, Matrix
+from gserr.arithmetic.hardware import strided
+from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.arithmetic.scalars import to_double
+from gserr.arithmetic.weighted import NOT_DEFINITE, Weight
+from gserr.errors import BreakdownError
+from gserr.magnitude import Magnitude, magnitude, ratio
+from gserr.measurement.meter import Meter, Wide
+from gserr.measurement.scaled import Gram, Scaled, norm
+from gserr.measurement.split_products import HEAD_BITS, Pair, inner, slabs, split
+
+_ROUNDINGS = 4  # of |x|'|M||x|, within which x'Mx cannot be told from zero
+
+
+class WeightedMeter:
+    """Measures matrices in the numbers of `fl`, in the inner product of M.
+
+    In doubles it works with D^-1 M D^-1 and D X, where the powers of two in D bring the diagonal of
+    M to about 1. That changes no product, and lets one grid serve a whole column of X.
+    """
+
+    def __init__(self, M: Weight, fl: Arithmetic) -> None:
+        self.M, self.fl, self.meter = M, fl, Meter(fl)
+        self._numbers = FLOAT64 if fl.emax else self.meter.wide
+
+    @cached_property
+    def _D(self) -> Matrix:
+        return self._numbers.exponents(self._numbers.round(self.M.diagonal).T)[:, None] // 2
+
+    @cached_property
+    def _balanced(self) -> Any:
+        """D^-1 M D^-1, in SciPy's compressed rows."""
+        M, fl = self.M, self._numbers
+        values = fl.scale(fl.round(M.values), -self._D[M.rows] - self._D[M.columns])
+        return replace(M, values=to_double(values), is_dense=False).for_scipy
+
+    def _scaled(self, X: Matrix) -> Scaled:
+        """D X."""
+        fl, top = self._numbers, int(self._D.max() + self._D.min()) // 2
+        own = Scaled.of(X) if self.fl.emax else None
+        X, exponents = (own.values, own.exponents) if own else (fl.round(X), 0)
+        return Scaled.of(fl.scale(X, self._D - top), exponents + top)
+
+    def gram(self, X: Matrix) -> Pair | Wide:
+        """X'MX, free of the rounding errors of forming it."""
+        if not self.fl.emax:
+            X = self._numbers.round(X)
+            return Wide(self._inner(X, X), self._numbers)
+        scaled = self._scaled(X)
+        top = int(scaled.exponents.max())
+        X = np.ascontiguousarray(scaled.at(top))  # the order in which SciPy multiplies
+        del scaled
+        head, tail = split(X, np.frexp(abs(X).max(axis=0))[1] - HEAD_BITS + 1)
+
+        def on_slab(I: slice) -> Pair:
+            M = self._balanced[I]
+            grid = np.frexp(abs(M).sum(axis=1))[1] - HEAD_BITS  # so the heads' sums are exact
+            M_head, M_tail = M.copy(), M.copy()
+            M_head.data, M_tail.data = split(M_tail.data, np.repeat(grid, np.diff(M.indptr)))
+            rows = head[I] + tail[I]
+            return inner(rows, M_head @ head) + inner(rows, M_tail @ head + M @ tail)
+
+        total = reduce(operator.add, map(on_slab, slabs(X)))
+        return replace(total, exponent=total.exponent + 2 * top)
+
+    def defect(self, Q: Matrix) -> Scaled:
+        """I - Q'MQ."""
+        return (self.meter.small(np.eye(Q.shape[1])) - self.gram(Q)).rounded()
+
+    def rough_loss(self, Q: Matrix, U: Matrix = None) -> Magnitude:
+        """||I - Q'MQ||, or given U, ||U'MQ||, to within the rounding of `_numbers`."""
+        fl = self._numbers
+        G = self._inner(fl.round(Q if U is None else U), fl.round(Q))
+        return norm(fl.subtract(fl.identity(len(G), G), G) if U is None else G)
+
+    def _inner(self, X: Matrix, Y: Matrix) -> Matrix:
+        fl, values = self._numbers, self._numbers.round(self.M.values)
+        M = self.M if values is self.M.values else replace(self.M, values=values)
+        return fl.adjoint_product(X, M.times(Y, fl))
+
+    def _sizes(self, X: Matrix) -> Gram:
+        """|X|'|M||X|."""
+        scaled = self._scaled(X)
+        sizes = abs(scaled.values)
+        G = strided.product(sizes, abs(self._balanced) @ sizes, adjoint=True)
+        return Gram(G, scaled.exponents)
+
+    def forced_loss(self, Q: Matrix) -> Magnitude:
+        """u || |Q|'|M||Q| ||: about the loss that comes of merely rounding the exact Q."""
+        return self.fl.unit_roundoff * self._sizes(Q).norm() ** 2
+
+    def forced_residual(self, A: Matrix, Q: Matrix, R: Matrix) -> Magnitude:
+        """u || |Q||R| || / ||A||, the same for the residual."""
+        q = Scaled.of(Q)
+        r = Scaled.of(self._numbers.scale(self._numbers.round(R), q.exponents[:, None]))
+        size = Gram.of(strided.product(abs(q.values), abs(r.values)), r.exponents).norm()
+        return self.fl.unit_roundoff * ratio(size, norm(A))
+
+    def require_definite_on(self, X: Matrix) -> None:
+        """Stop if x'Mx is negative, or lost in rounding, for a column x of X."""
+        fl, sizes = self.fl.for_run(), self._sizes(X)
+        with np.errstate(all="ignore"):
+            squares = fl.real(fl.adjoint_product(X, self.M.times(X, fl))).diagonal()
+        for square, size, exponent in zip(
+            squares, sizes.G.diagonal(), sizes.exponents, strict=True
+        ):
+            limit = _ROUNDINGS * fl.unit_roundoff * magnitude(size, 2 * exponent)
+            if size and magnitude(float(square) if fl.emax else square) <= limit:
+                cause = "x'Mx is negative or lost in rounding for a combination x of the columns"
+                raise BreakdownError(f"{NOT_DEFINITE} in {fl.name}: {cause}")
+
+    def require_definite_in_span(self, A: Matrix) -> None:
+        """The same for the x in the span of A that has the least x'Mx."""
+        fl = self.fl.for_run()
+        Q = fl.householder(fl.scale(A, -fl.exponents(A).clip(-(2**20))))[0]
+        scaled = self._scaled(Q)
+        Y = scaled.at(int(scaled.exponents.max()))
+        G = strided.product(Y, self._balanced @ Y, adjoint=True)
+        self.require_definite_on(fl.matmul(Q, fl.round(scipy.linalg.eigh(G)[1][:, :1])))
