@@ -83,7 +83,7 @@ def syncs(method, blocks):
 def test_counted_syncs_are_the_listed_ones(method):
     stated = method.syncs.split()[0].rstrip(",")
     expected = {"k": 6, "2k": 12}.get(stated) or int(stated)
-    if method.syncs.endswith("a pass"):
+    if method.syncs.endswith("each pass"):
         expected *= gserr.qr("normal:m=40,n=6", method=method.name).passes[-1]
     if method.works_by == "whole":
         assert syncs(method.name, 6) == expected

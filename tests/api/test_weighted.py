@@ -239,3 +239,39 @@ def test_the_commands(gserr_command, tmp_path):
     assert "needs a proved loss" in gserr_command("check", *given, "--tolerance", "1")[2]
     given[:3] = [both, factors, factors, "--variable", "A,Q,R"]
     assert json.loads(gserr_command("measure", *given, "--json")[1])["orthogonality"] < 1e-14
+
+
+def smooth_modes(m, *orders):
+    return np.sin(np.outer(np.arange(1, m + 1), orders) * np.pi / (m + 1))
+
+
+def test_a_large_forced_loss_excuses_no_bad_q():
+    A, M = (
+        smooth_modes(1000, 1, 1, 1) + 3e-3 * smooth_modes(1000, 0, 2, 3),
+        tridiagonal(1000, -1.0, 2.0),
+    )
+    good, bad = gserr.compare(A, ["bcgs2", "cgs"], inner=M, arithmetic="float32")
+    assert good.outcome == "accurate" != bad.outcome
+
+
+def test_an_ill_conditioned_m_is_not_called_indefinite():
+    A, M = smooth_modes(5000, 1, 2, 3), tridiagonal(5000, -1.0, 2.0)
+    assert gserr.check(A, inner=M, arithmetic="float32").orthogonality.observed < 0.1
+
+
+def test_a_loss_far_below_the_forced_one_is_measured(oracle):
+    M = tridiagonal(60, -1 / 3, 2 / 3)
+    A, M = smooth_modes(60, 1, 2), M @ M @ M
+    Q, R = (X.astype(float) for X in gserr.qr(A, inner=(M + M.T) / 2, arithmetic="mpmath"))
+    found = gserr.measure(A, Q, R, inner=M).orthogonality
+    assert found == pytest.approx(float(exact_loss(oracle, Q, M)), rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("weight", [2.0**-124, 2.0**120])
+def test_the_size_of_m_changes_no_digit(weight, rng):
+    A, options = (
+        rng.normal(size=(40, 3)) * 2.0**-12,
+        {"method": "cholesky", "arithmetic": "float32"},
+    )
+    scaled, plain = (gserr.qr(A, inner=np.full(40, w), **options).Q for w in (weight, 1))
+    np.testing.assert_array_equal(scaled * weight**0.5, plain)

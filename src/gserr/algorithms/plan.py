@@ -113,7 +113,7 @@ class Plan:
     def run(self, A: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> tuple[Matrix, Matrix]:
         """Factor A, which is in the numbers of `fl`, as are Q and R."""
         with self._placed(), self._blaming_m(A):
-            shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
+            shifts = self._shifts(A, fl)
             A = fl.scale(A, -shifts) if shifts.any() else A
             A = self._as_complex_as_m(A)
             Q, R = self.method.algorithm(A, self.blocks, self._local_qrs(fl), fl, observer)
@@ -137,7 +137,7 @@ class Plan:
             return done
 
         with np.errstate(all="ignore"), self._blaming_m(U, B):
-            shifts = range_shifts(B, self.blocks, fl, allow_zero=self.method.repairs)
+            shifts = self._shifts(B, fl)
             X = self._as_complex_as_m(fl.scale(B, -shifts) if shifts.any() else B)
             if len(self.blocks) == 1:
                 Q, R, S = step(U, fl.join(U[:, :0], X))  # a copy, complex if either is
@@ -148,12 +148,19 @@ class Plan:
             self._require_sound(Q, R, fl)
         return Step(Q, R, S)
 
+    def _shifts(self, A: Matrix, fl: Arithmetic) -> Exponents:
+        shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
+        if self.M is None or not fl.emax:
+            return shifts
+        sizes = np.frexp(self.M.diagonal.real)[1]  # so that it is x'Mx which is in range
+        return shifts + int(sizes.min() + sizes.max()) // 4
+
     def _require_sound(self, Q: Matrix, R: Matrix, fl: Arithmetic) -> None:
         (require_finite if self.method.repairs else require_pivots)(R)
         if not self.covered:  # a triangular solve can overflow and leave R finite
             fl.reduce_rows(require_finite, lambda *_: None, Q)
         if self.M is not None:
-            WeightedMeter(self.M, self.fl).require_definite_on(Q)
+            WeightedMeter(self.M, self.fl).require_definite_on_result(Q)
 
     def _as_complex_as_m(self, A: Matrix) -> Matrix:
         if self.M is None or not is_complex(self.M.values):

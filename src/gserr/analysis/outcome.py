@@ -11,7 +11,8 @@ from gserr.results import Outcome
 
 LOST = 0.1
 
-_ROOM = 10  # above an error that rounding forces
+_ROOM = 10  # above the loss that rounding can force
+_MOST_EXCUSED = 1e-3  # as that is a worst case, which real errors seldom come near
 
 
 class Judgement(NamedTuple):
@@ -34,10 +35,7 @@ def judge(factors: Factors, orthogonality: Magnitude | None, residual: Magnitude
     n, u = len(factors.R), factors.fl.unit_roundoff
     if factors.M is None:
         return Judgement(outcome_of(orthogonality, residual, n, u))
-    meter, loss = WeightedMeter(factors.M, factors.fl), factors.measured.orthogonality()
-    forced = meter.forced_loss(factors.Q), meter.forced_residual(factors.A, factors.Q, factors.R)
-    excess = (
-        0 if error < LOST and error <= _ROOM * unavoidable else error
-        for error, unavoidable in zip((loss, residual), forced, strict=True)
-    )
-    return Judgement(outcome_of(next(excess), next(excess), n, u), plain(forced[0]))
+    forced = WeightedMeter(factors.M, factors.fl).forced_loss(factors.Q)
+    loss = factors.measured.orthogonality()
+    excused = loss <= min(_ROOM * forced, _MOST_EXCUSED)
+    return Judgement(outcome_of(0 if excused else loss, residual, n, u), plain(forced))

@@ -25,7 +25,7 @@ def measure(
     unless `arithmetic` names a precision to round all three to. The result is right to 1e-4 of
     itself plus 1e-6 u. For pivoted factors, with A[:, permutation] = Q R, give the indices,
     counting from 0 or from 1, or the matrix P of A P = Q R. With `inner`, Q'MQ and A'MA stand
-    for Q'Q and A'A.
+    for Q'Q and A'A, and for a large M the u above is u || |Q|'|M||Q| ||.
     """
     factors = stored_factors(A, Q, R, arithmetic, permutation, weight_source(inner))
     warn_if_pivoted(factors)

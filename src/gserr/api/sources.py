@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gserr.arithmetic.entries import is_dask_array
+from gserr.errors import InputError
 from gserr.matrices.source import Source
 
 
@@ -22,6 +23,8 @@ def weight_source(inner: Any) -> Source | None:
     """The M of a weighted inner product, which stays sparse if it is."""
     if inner is None or isinstance(inner, Source):
         return inner
+    if is_dask_array(inner):
+        raise InputError("a weighted inner product runs in memory. Pass M.compute().")
     return Source(inner, what="M", keep_sparse=True)
 
 

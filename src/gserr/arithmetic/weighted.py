@@ -17,6 +17,10 @@ from gserr.errors import BreakdownError
 NOT_DEFINITE = "M is not positive definite"
 
 
+def not_definite(fl: Arithmetic, sign: str, column: int | None = None) -> BreakdownError:
+    return BreakdownError(f"{NOT_DEFINITE}, or too ill conditioned for {fl.name}: {sign}", column)
+
+
 @dataclass(frozen=True, eq=False)
 class Weight:
     """A square M by compressed rows: row i has the entries `pointers[i]` to `pointers[i + 1]`."""
@@ -96,6 +100,6 @@ class Weighted:
         y = fl.scale(y, -shift) if fl.emax else y  # keeps the square in range
         square = fl.real(fl.adjoint_product(y, self.M.times(y, fl)))
         if square[0, 0] <= 0:
-            raise BreakdownError(f"{NOT_DEFINITE} in {fl.name}: y'My <= 0 for a nonzero y", 1)
+            raise not_definite(fl, "y'My is not positive for a nonzero y", column=1)
         r = fl.sqrt(square)
         return fl.divide(y, r), fl.scale(r, shift) if fl.emax else r

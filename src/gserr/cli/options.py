@@ -104,6 +104,8 @@ def open_weight(name: str | None, variable: str | None, reading: ReadOptions) ->
         if variable:
             raise InputError("--inner-variable goes with --inner FILE.")
         return None
+    if name == "-":
+        raise InputError("--inner takes a file. Standard input is for the matrix A.")
     own = ReadOptions(variable=variable, max_entries=reading.max_entries)
     source = replace(open_source(name, own), keep_sparse=True)
     try:

@@ -13,15 +13,16 @@ import scipy.linalg
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.hardware import strided
 from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.scalars import to_double
-from gserr.arithmetic.weighted import NOT_DEFINITE, Weight
-from gserr.errors import BreakdownError
-from gserr.magnitude import Magnitude, magnitude, ratio
+from gserr.arithmetic.weighted import Weight, not_definite
+from gserr.magnitude import Magnitude, magnitude
 from gserr.measurement.meter import Meter, Wide
 from gserr.measurement.scaled import Gram, Scaled, norm
 from gserr.measurement.split_products import HEAD_BITS, Pair, inner, slabs, split
 
-_ROUNDINGS = 4  # of |x|'|M||x|, within which x'Mx cannot be told from zero
+_NEGLIGIBLE = 1e-3  # of the forced loss. Splitting errs by about 1e-8 of that
+_MOST_WIDE_PRODUCTS = 10**6
 
 
 class WeightedMeter:
@@ -77,10 +78,16 @@ class WeightedMeter:
 
     def defect(self, Q: Matrix) -> Scaled:
         """I - Q'MQ."""
-        return (self.meter.small(np.eye(Q.shape[1])) - self.gram(Q)).rounded()
+        D = (self.meter.small(np.eye(Q.shape[1])) - self.gram(Q)).rounded()
+        affordable = self.fl.emax and len(self.M.values) * Q.shape[1] <= _MOST_WIDE_PRODUCTS
+        if affordable and D.norm() < _NEGLIGIBLE * self.forced_loss(Q):
+            return WeightedMeter(self.M, Multiprecision(53)).defect(Q)
+        return D
 
     def rough_loss(self, Q: Matrix, U: Matrix = None) -> Magnitude:
         """||I - Q'MQ||, or given U, ||U'MQ||, to within the rounding of `_numbers`."""
+        if U is None and self.forced_loss(Q) > self.fl.unit_roundoff**0.5:
+            return self.defect(Q).norm()  # as that rounding could hide too much
         fl = self._numbers
         G = self._inner(fl.round(Q if U is None else U), fl.round(Q))
         return norm(fl.subtract(fl.identity(len(G), G), G) if U is None else G)
@@ -98,28 +105,24 @@ class WeightedMeter:
         return Gram(G, scaled.exponents)
 
     def forced_loss(self, Q: Matrix) -> Magnitude:
-        """u || |Q|'|M||Q| ||: about the loss that comes of merely rounding the exact Q."""
+        """u || |Q|'|M||Q| ||: how far the rounding errors of forming M Q can move Q'MQ."""
         return self.fl.unit_roundoff * self._sizes(Q).norm() ** 2
 
-    def forced_residual(self, A: Matrix, Q: Matrix, R: Matrix) -> Magnitude:
-        """u || |Q||R| || / ||A||, the same for the residual."""
-        q = Scaled.of(Q)
-        r = Scaled.of(self._numbers.scale(self._numbers.round(R), q.exponents[:, None]))
-        size = Gram.of(strided.product(abs(q.values), abs(r.values)), r.exponents).norm()
-        return self.fl.unit_roundoff * ratio(size, norm(A))
-
     def require_definite_on(self, X: Matrix) -> None:
-        """Stop if x'Mx is negative, or lost in rounding, for a column x of X."""
-        fl, sizes = self.fl.for_run(), self._sizes(X)
-        with np.errstate(all="ignore"):
-            squares = fl.real(fl.adjoint_product(X, self.M.times(X, fl))).diagonal()
-        for square, size, exponent in zip(
-            squares, sizes.G.diagonal(), sizes.exponents, strict=True
-        ):
-            limit = _ROUNDINGS * fl.unit_roundoff * magnitude(size, 2 * exponent)
-            if size and magnitude(float(square) if fl.emax else square) <= limit:
-                cause = "x'Mx is negative or lost in rounding for a combination x of the columns"
-                raise BreakdownError(f"{NOT_DEFINITE} in {fl.name}: {cause}")
+        """Stop if x'Mx is negative, or far below its own rounding errors, for a column x of X."""
+        sizes, u = self._sizes(X), self.fl.unit_roundoff
+        for j in np.flatnonzero(sizes.G.diagonal()):
+            square = self.gram(X[:, j : j + 1]).rounded()
+            size = magnitude(sizes.G[j, j], 2 * sizes.exponents[j])
+            if magnitude(square.values[0, 0].real, square.exponents[0]) <= _NEGLIGIBLE * u * size:
+                raise not_definite(
+                    self.fl, "x'Mx vanishes or is negative for an x in the span of A"
+                )
+
+    def require_definite_on_result(self, Q: Matrix) -> None:
+        """A run takes q'Mq for 1, and can be far out only if rounding errors are that large."""
+        if self.forced_loss(Q) > _NEGLIGIBLE:
+            self.require_definite_on(Q)
 
     def require_definite_in_span(self, A: Matrix) -> None:
         """The same for the x in the span of A that has the least x'Mx."""

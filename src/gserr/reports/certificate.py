@@ -36,7 +36,7 @@ def outcome_sentence(report: Report) -> str:
     assert c
     if report.inner:
         return (
-            f"||I - Q'MQ|| is {number(report.orthogonality.observed)}, where rounding alone forces "
+            f"||I - Q'MQ|| is {number(report.orthogonality.observed)}, where rounding can force "
             f"up to about {number(report.forced_loss)}. QR equals A to within "
             f"{upper_bound(c.residual)}."
         )
