@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
 import scipy.linalg
-from pymor.algorithms.chol_qr import shifted_chol_qr
-from pymor.algorithms.gram_schmidt import gram_schmidt
-from pymor.core.logger import set_log_levels
-from pymor.vectorarrays.numpy import NumpyVectorSpace
 from scipy.linalg.blas import dtrmm
 from scipy.linalg.lapack import dgeqrt
 
 Factors = tuple[Any, Any]
-
-set_log_levels({"pymor": "ERROR"})
 
 
 def scipy_qr(A: np.ndarray) -> Factors:
@@ -38,13 +33,15 @@ def dgeqrt_route(A: np.ndarray) -> Factors:
     return Q, R
 
 
-def pymor_gram_schmidt(A: np.ndarray) -> Factors:
-    Q, R = gram_schmidt(NumpyVectorSpace.from_numpy(A), return_R=True, check=False)
-    return Q.to_numpy(), R
+def pymor(name: str, A: np.ndarray) -> Factors:
+    from pymor.algorithms.chol_qr import shifted_chol_qr
+    from pymor.algorithms.gram_schmidt import gram_schmidt
+    from pymor.core.logger import set_log_levels
+    from pymor.vectorarrays.numpy import NumpyVectorSpace
 
-
-def pymor_shifted_chol_qr(A: np.ndarray) -> Factors:
-    Q, R = shifted_chol_qr(NumpyVectorSpace.from_numpy(A), return_R=True)
+    set_log_levels({"pymor": "ERROR"})
+    function = partial(gram_schmidt, check=False) if name == "gram_schmidt" else shifted_chol_qr
+    Q, R = function(NumpyVectorSpace.from_numpy(A), return_R=True)
     return Q.to_numpy(), R
 
 

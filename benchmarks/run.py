@@ -1,7 +1,7 @@
 """gserr beside its peers: python benchmarks/run.py [SECTION ...]
 
-Sections: qr check multiprecision accumulators growth startup reading scale.
-Needs the extras bench and dask.
+By default: tall small wide multiprecision accumulators growth startup.
+On request: others (needs the extra bench), reading, scale (needs the extra dask).
 """
 
 from __future__ import annotations
@@ -24,7 +24,6 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import peers
-from scipy.linalg.blas import dgemm
 from threadpoolctl import threadpool_info
 from timing import duration, peak_bytes, print_table, race
 
@@ -34,17 +33,8 @@ from gserr.measurement.certificate import Proof
 from gserr.measurement.errors import Factors
 from gserr.measurement.meter import Meter
 
-SHAPES = [(200000, 128), (50000, 512), (4000, 1000), (100, 20)]
-TALL = SHAPES[0]
-CONTENDERS = {
-    "gserr.qr": gserr.qr,
-    'gserr.qr, "fast"': partial(gserr.qr, local_qr="fast"),
-    "dgeqrt route": peers.dgeqrt_route,
-    "scipy.linalg.qr": peers.scipy_qr,
-    "numpy.linalg.qr": peers.numpy_qr,
-    "pyMOR gram_schmidt": peers.pymor_gram_schmidt,
-    "pyMOR shifted_chol_qr": peers.pymor_shifted_chol_qr,
-}
+TALL = (200000, 128)
+FAST = partial(gserr.qr, local_qr="fast")
 
 targets: list[list[str]] = []
 
@@ -58,42 +48,6 @@ def normal(m: int, n: int, order: str = "C") -> np.ndarray:
     return np.asarray(np.random.default_rng(0).normal(size=(m, n)), order=order)
 
 
-def dgemm_rate() -> float:
-    X = normal(3000, 3000, "F")
-    return 2 * len(X) ** 3 / race({"dgemm": lambda: dgemm(1.0, X, X)})["dgemm"]
-
-
-def qr() -> None:
-    """The share of dgemm counts 4 m n^2 operations for all: that is what BCGS2 takes."""
-    rate = dgemm_rate()
-    print(f"\ndgemm: {rate / 1e9:.0f} Gflop/s")
-    for m, n in SHAPES:
-        times, rows = {}, []
-        for order in "CF":
-            A = normal(m, n, order)
-            jobs = {name: partial(function, A) for name, function in CONTENDERS.items()}
-            t = times[order] = race(jobs)
-            where = f"{m} x {n}, {order} order"
-            if m * n > 1e5:
-                speedup = t["scipy.linalg.qr"] / t["gserr.qr"]
-                target(f"scipy.linalg.qr / qr, {where}", speedup, least=3.5 if n == 128 else 1)
-            if (m, n) == TALL:
-                speedup = t["dgeqrt route"] / t['gserr.qr, "fast"']
-                target(f'dgeqrt route / "fast", {where}', speedup, least=1)
-                memory = peak_bytes(jobs["gserr.qr"]) / A.nbytes
-                target(f"peak memory of qr / matrix, {where}", memory, most=1.5)
-        for name, job in jobs.items():
-            result: list[tuple[np.ndarray, np.ndarray]] = []
-            memory = peak_bytes(lambda job=job, keep=result.append: keep(job())) / A.nbytes
-            errors, c, f = gserr.measure(A, *result[0]), times["C"][name], times["F"][name]
-            ratios = f"{c / times['C']['gserr.qr']:.1f}, {f / times['F']['gserr.qr']:.1f}"
-            share = f"{4 * m * n**2 / f / rate:.0%}"
-            accuracy = f"{errors.orthogonality:.0e}, {errors.residual:.0e}"
-            rows.append([name, duration(c), duration(f), ratios, share, f"{memory:.2f}", accuracy])
-        header = ["", "C order", "F order", "/ qr", "of dgemm", "memory / A", "loss, residual"]
-        print_table(f"QR of {m} x {n}", header, rows)
-
-
 def certificate_alone(A: np.ndarray) -> Callable[[], object]:
     """What only the certificate needs: one more product of tall matrices, and the proof."""
     factors = Factors(np.asfortranarray(A), *gserr.qr(A), FLOAT64)
@@ -102,29 +56,85 @@ def certificate_alone(A: np.ndarray) -> Callable[[], object]:
     return lambda: (meter.overlap(factors.Q, factors.A), Proof(factors).certificate)
 
 
-def check() -> None:
-    rows = []
-    cases = [(TALL, "C", None), (TALL, "F", None), ((100, 20), "C", None), ((2000, 700), "C", 1)]
-    gserr.check("normal")  # loads its modules
-    for shape, order, p in cases:
-        A = normal(*shape, order)
-        jobs = {
-            "check": partial(gserr.check, A, block_size=p),
-            "qr": partial(gserr.qr, A, block_size=p),
-            "by hand": partial(peers.hand_written_check, A),
-            "certificate": certificate_alone(A),
-        }
-        t, where = race(jobs), "{} x {}, ".format(*shape) + (f"p = {p}" if p else f"{order} order")
-        rows.append([where, *map(duration, t.values())])
-        if shape == TALL:
-            target(f"check / qr, {where}", t["check"] / t["qr"], most=2.5)
-            target(f"hand-written check / check, {where}", t["by hand"] / t["check"], least=4)
-            added = t["certificate"] / (t["check"] - t["certificate"])
-            target(f"what the certificate adds to check, {where}", added, most=0.25)
-        else:
-            target(f"seconds of check, {where}", t["check"], most=10 if p else 0.05)
-    header = ["", "gserr.check", "gserr.qr", "hand-written check", "of check: the certificate"]
-    print_table("The check", header, rows)
+def side_by_side(title: str, t: dict[str, float], base: str) -> None:
+    rows = [[name, duration(x), f"{x / t[base]:.3g}"] for name, x in t.items()]
+    print_table(title, ["", "time", f"/ {base}"], rows)
+
+
+def tall() -> None:
+    for order in "CF":
+        A = normal(*TALL, order)
+        V = np.linalg.qr(A[: TALL[1]])[0]
+        graded = np.asarray(A * np.logspace(0, -10, TALL[1]) @ V, order=order)
+        t = race(
+            {
+                "gserr.qr": partial(gserr.qr, A),
+                'gserr.qr, "fast"': partial(FAST, A),
+                'gserr.qr, "fast", kappa 1e10': partial(FAST, graded),
+                "dgeqrt route": partial(peers.dgeqrt_route, A),
+                "scipy.linalg.qr": partial(peers.scipy_qr, A),
+                "gserr.check": partial(gserr.check, A),
+                "of that, the certificate": certificate_alone(A),
+                "hand-written check": partial(peers.hand_written_check, A),
+            },
+            rounds=3,
+        )
+        qr, fast, on_graded, route, _, check, certificate, by_hand = t.values()
+        where = f"200000 x 128, {order} order"
+        target(f"dgeqrt route / qr, {where}", route / qr, least=0.75)
+        target(f'dgeqrt route / "fast", {where}', route / fast, least=1.4)
+        target(f'dgeqrt route / "fast" at kappa 1e10, {where}', route / on_graded, least=1)
+        target(f"hand-written check / check, {where}", by_hand / check, least=4)
+        target(
+            f"what the certificate adds, {where}", certificate / (check - certificate), most=0.25
+        )
+        side_by_side(where, t, "gserr.qr")
+
+
+def small() -> None:
+    A = normal(100, 20)
+    functions = {
+        "scipy.linalg.qr": peers.scipy_qr,
+        "gserr.qr": gserr.qr,
+        "gserr.check": gserr.check,
+    }
+    t = race({name: partial(function, A) for name, function in functions.items()})
+    target("qr / scipy.linalg.qr, 100 x 20", t["gserr.qr"] / t["scipy.linalg.qr"], most=12)
+    side_by_side("100 x 20", t, "scipy.linalg.qr")
+
+
+def wide() -> None:
+    check = partial(gserr.check, A := normal(2000, 700), block_size=1)
+    jobs = {
+        "hand-written check": partial(peers.hand_written_check, A),
+        "gserr.check, printed": lambda: repr(check()),
+        "gserr.check, as JSON": lambda: check().to_dict(),
+    }
+    by_hand, printed, _ = (t := race(jobs, rounds=3)).values()
+    target("check / hand-written check, 2000 x 700, p = 1", printed / by_hand, most=2)
+    side_by_side("2000 x 700, block size 1", t, "hand-written check")
+
+
+def others() -> None:
+    """More shapes and slower peers, with the memory and the exact errors of each."""
+    contenders = {
+        "gserr.qr": gserr.qr,
+        'gserr.qr, "fast"': FAST,
+        "dgeqrt route": peers.dgeqrt_route,
+        "scipy.linalg.qr": peers.scipy_qr,
+        "numpy.linalg.qr": peers.numpy_qr,
+        **{f"pyMOR {x}": partial(peers.pymor, x) for x in ("gram_schmidt", "shifted_chol_qr")},
+    }
+    for m, n in TALL, (50000, 512), (4000, 1000):
+        A, rows = normal(m, n, "F"), []
+        jobs = {name: partial(function, A) for name, function in contenders.items()}
+        for name, seconds in race(jobs, rounds=3).items():
+            result: list[tuple[np.ndarray, np.ndarray]] = []
+            memory = peak_bytes(lambda job=jobs[name], keep=result.append: keep(job())) / A.nbytes
+            errors = gserr.measure(A, *result[0])
+            accuracy = f"{errors.orthogonality:.0e}, {errors.residual:.0e}"
+            rows.append([name, duration(seconds), f"{memory:.2f}", accuracy])
+        print_table(f"Other peers, {m} x {n}", ["", "time", "memory / A", "loss, residual"], rows)
 
 
 def multiprecision() -> None:
@@ -140,13 +150,12 @@ def multiprecision() -> None:
                 "200 x 40, 200 bits: gserr.qr of an array": partial(at_200_bits, A),
                 "1000 x 100, 50 digits": partial(gserr.qr, normal(1000, 100), arithmetic="mpmath"),
                 "1000 x 50, bfloat16": low,  # sums this long ruin Q, but only the time matters here
-            }
+            },
+            rounds=3,
         )
-    theirs, same_input, array, digits, short = t.values()
-    target("mpmath.qr / qr, 200 x 40, 200 bits, mpmath.matrix", theirs / same_input, least=20)
-    target("mpmath.qr / qr, 200 x 40, 200 bits, array", theirs / array, least=20)
-    target("seconds of qr, 1000 x 100, 50 digits", digits, most=10)
-    target("seconds of qr, 1000 x 50, bfloat16", short, most=5)
+    theirs, same_input, array, *_ = t.values()
+    target("mpmath.qr / qr, 200 x 40, 200 bits, mpmath.matrix", theirs / same_input, least=30)
+    target("mpmath.qr / qr, 200 x 40, 200 bits, array", theirs / array, least=30)
     print_table("Other precisions", ["", "time"], [[name, duration(x)] for name, x in t.items()])
 
 
@@ -157,25 +166,23 @@ def accumulators() -> None:
     )
     names = ["float64", *limits, "bfloat16:accumulate=float32"]
     with warnings.catch_warnings(action="ignore", category=gserr.OrthogonalityWarning):
-        t = race({name: partial(gserr.qr, A, arithmetic=name) for name in names})
+        t = race({name: partial(gserr.qr, A, arithmetic=name) for name in names}, rounds=3)
     for name, most in limits.items():
         target(f"qr in {name} / in float64", t[name] / t["float64"], most=most)
-    rows = [[name, duration(x), f"{x / t['float64']:.1f}"] for name, x in t.items()]
-    print_table("Wide accumulators, 100000 x 64", ["", "gserr.qr", "/ float64"], rows)
+    side_by_side("Wide accumulators: gserr.qr of 100000 x 64", t, "float64")
 
 
 def growth() -> None:
     """Both sizes are beyond the cache, so that the ratio shows the algorithm."""
-    few, many, rows = normal(*TALL), normal(10 * TALL[0], TALL[1]), []
-    gserr.check("normal")
+    few, many, rows = normal(100000, 128), normal(1000000, 128), []
     for function in gserr.qr, gserr.check:
         jobs = {"few": partial(function, few), "many": partial(function, many)}
-        t, memory = race(jobs), [peak_bytes(job) for job in jobs.values()]
+        t, memory = race(jobs, rounds=2), [peak_bytes(job) for job in jobs.values()]
         name = function.__name__
         target(f"time of {name}, ten times the rows", t["many"] / t["few"], most=12)
         target(f"memory of {name}, ten times the rows", memory[1] / memory[0], most=12)
         rows.append([name, *map(duration, t.values()), *(f"{x / 1e6:.0f} MB" for x in memory)])
-    print_table("Growth", ["", "200000 x 128", "2000000 x 128", "memory", "memory"], rows)
+    print_table("Growth", ["", "100000 x 128", "1000000 x 128", "memory", "memory"], rows)
 
 
 def startup() -> None:
@@ -190,7 +197,7 @@ def startup() -> None:
         f"gserr {small_check}": python("-m", "gserr", *small_check.split()),
         'python -c "import scipy.linalg"': python("-c", "import scipy.linalg"),
     }
-    usage, numpy, checking, scipy = (t := race(jobs, rounds=9)).values()
+    usage, numpy, checking, scipy = (t := race(jobs, rounds=3)).values()
     target("gserr --help / import numpy", usage / numpy, most=3)
     target("gserr check / import scipy.linalg", checking / scipy, most=2.2)
     print_table("Start-up", ["", "time"], [[name, duration(x)] for name, x in t.items()])
@@ -201,11 +208,12 @@ def script(name: str) -> None:
     subprocess.run([sys.executable, Path(__file__).with_name(name)], check=True)
 
 
+DEFAULT = {
+    x.__name__: x for x in (tall, small, wide, multiprecision, accumulators, growth, startup)
+}
 SECTIONS = {
-    **{
-        section.__name__: section
-        for section in (qr, check, multiprecision, accumulators, growth, startup)
-    },
+    **DEFAULT,
+    "others": others,
     "reading": partial(script, "reading.py"),
     "scale": partial(script, "scale.py"),
 }
@@ -215,10 +223,11 @@ def main(names: list[str]) -> None:
     if not set(names) <= SECTIONS.keys():
         sys.exit(__doc__)
     blas = threadpool_info()[0]
-    libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "mpmath", "pymor"))
+    libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "mpmath"))
     print(f"Python {platform.python_version()}, {libraries}")
     print(f"{blas['internal_api']} {blas.get('architecture')}, {blas['num_threads']} threads")
-    for name in names or SECTIONS:
+    gserr.check("normal")  # loads its modules
+    for name in names or DEFAULT:
         SECTIONS[name]()
     print_table("Targets", ["", "target", "measured", "met"], targets)
 

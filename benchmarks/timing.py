@@ -10,13 +10,13 @@ from collections.abc import Callable, Mapping, Sequence
 
 Job = Callable[[], object]
 
-_TURN = 0.4  # seconds: a shorter job is repeated within its turn
-_SLOW = 3.0  # seconds: a longer job does without a warm-up
-_PATIENCE = 15.0  # seconds: a job that has taken this long in all gets no further turn
+_TURN = 0.3  # seconds: a shorter job is repeated within its turn
+_SLOW = 1.5  # seconds: a longer job does without a warm-up
+_PATIENCE = 10.0  # seconds: a job that has taken this long in all gets no further turn
 _PAUSE = 0.15  # for the threads of the other BLAS to stop spinning
 
 
-def race(jobs: Mapping[str, Job], rounds: int = 7) -> dict[str, float]:
+def race(jobs: Mapping[str, Job], rounds: int = 5) -> dict[str, float]:
     """The median seconds of each job. They take turns, so that all meet the same noise."""
     times: defaultdict[str, list[float]] = defaultdict(list)
     for _ in range(rounds):

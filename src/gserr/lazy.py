@@ -1,11 +1,13 @@
-"""Let a package offer names whose modules are imported when they are first used."""
+"""What waits until it is first used: the modules of a package, and costly fields of a result."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
+
+T = TypeVar("T")
 
 
 def on_first_use(
@@ -31,3 +33,23 @@ def on_first_use(
         return sorted({*loaded.get("__all__", ()), *homes, *submodules, *special})
 
     return attribute, names
+
+
+class Deferred(Generic[T]):
+    """A field of a frozen dataclass that may be given as a function, to be called on first use."""
+
+    def __init__(self, default: T) -> None:
+        self.default = default
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, _: type | None = None) -> T:
+        if instance is None:
+            return self.default
+        if callable(value := vars(instance)[self.name]):
+            value = vars(instance)[self.name] = value()
+        return cast(T, value)
+
+    def __set__(self, instance: object, value: T | Callable[[], T]) -> None:
+        vars(instance)[self.name] = value

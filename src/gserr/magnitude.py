@@ -20,6 +20,7 @@ from decimal import (
 from typing import Any, Literal, TypeAlias
 
 import mpmath
+from mpmath.libmp import from_float, mpf_shift
 
 Magnitude: TypeAlias = Any  # a float or an mpmath number
 
@@ -28,6 +29,8 @@ _context = mpmath.MPContext()  # private, so that the user's mpmath precision pl
 
 def magnitude(x: Any, exponent: int = 0) -> Magnitude:
     """x 2^exponent, in a form whose products and quotients neither overflow nor underflow."""
+    if type(x) is float:
+        return _context.make_mpf(mpf_shift(from_float(x), int(exponent)))
     return _context.ldexp(_context.mpf(str(x) if isinstance(x, Decimal) else x), int(exponent))
 
 
@@ -45,10 +48,16 @@ def log2(x: Magnitude) -> float:
 
 def plain(x: Magnitude) -> Magnitude:
     """A float if x lies in a double's range, and otherwise an `mpmath.mpf`."""
+    if sys.float_info.min < abs(double := _as_double(x)) < sys.float_info.max:
+        return double
     x = magnitude(x)
     if not x or not _context.isfinite(x) or sys.float_info.min <= abs(x) <= sys.float_info.max:
         return float(x)
     return mpmath.mp.make_mpf(x._mpf_)
+
+
+def _as_double(x: Magnitude) -> float:
+    return float(x) if isinstance(x, float | _context.mpf) else math.nan
 
 
 def decimal(x: Magnitude) -> Decimal:

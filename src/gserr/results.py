@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
 
+from gserr.lazy import Deferred
 from gserr.magnitude import Magnitude, decimal, plain, ratio, short
 
 if TYPE_CHECKING:
@@ -38,6 +39,11 @@ def to_json(value: Any) -> Any:
     if isinstance(number, float):
         return number if math.isfinite(number) else None
     return f"{decimal(number):e}"
+
+
+def _with_all_fields(result: Any) -> dict[str, Any]:
+    """For pickling, which must not keep what a deferred field is computed from."""
+    return {f.name: getattr(result, f.name) for f in fields(result)}
 
 
 class _Shown:
@@ -238,13 +244,15 @@ class StepReport:
     gamma: float
     assumption_3_3: Inequality  # u f_sing ||A_k|| ||R_kk^-1|| <= gamma_k
     assumption_3_6: Inequality  # ||R_2^-1|| <= sqrt(1 + gamma_k^2)
-    recurrence_3_26: Inequality = Inequality()  # squared norms of residuals
+    recurrence_3_26: Deferred[Inequality] = Deferred(Inequality())  # squared norms of residuals
     lemma_3_1: Inequality = Inequality()  # ||S_2 R_2^-1|| <= gamma_k, which shows (3.6)'s margin
 
     @property
     def holds(self) -> bool:
         """Whether the step meets either assumption."""
         return bool(self.assumption_3_3.holds or self.assumption_3_6.holds)
+
+    __getstate__ = _with_all_fields
 
 
 @dataclass(frozen=True)
@@ -336,7 +344,7 @@ class Report(_Shown):
     dependent_columns: tuple[int, ...] = ()
     column_names: tuple[str, ...] | None = None
     steps: tuple[StepReport, ...] = ()
-    leading: tuple[Leading, ...] = ()
+    leading: Deferred[tuple[Leading, ...]] = Deferred(())
     repairs: tuple[Repair, ...] = ()
     notes: tuple[str, ...] = ()
     lemmas: tuple[Lemma, ...] = ()
@@ -351,6 +359,8 @@ class Report(_Shown):
     passes: tuple[int, ...] | None = None  # over each column
     inner: str | None = None  # the name of M, in a weighted inner product
     forced_loss: Magnitude | None = None  # there, u || |Q|'|M||Q| ||
+
+    __getstate__ = _with_all_fields
 
 
 @dataclass(frozen=True, eq=False, repr=False)

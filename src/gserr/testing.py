@@ -54,7 +54,7 @@ def assert_qr(
     stored = stored_factors(A, *factors, None, permutation)
     Q, R = stored.Q, stored.R
     theory = Theory(len(Q), partition(Q.shape[1], block_size), u, is_complex(Q) or is_complex(R))
-    loss_bound, residual_bound = theory.bounds(theory.s)
+    loss_bound, residual_bound = theory.last_bounds
     loss_limit = _limit("orthogonality", orthogonality, loss_bound, u)
     residual_limit = _limit("residual", residual, residual_bound, u)
 

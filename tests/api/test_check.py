@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import gserr
 from gserr import bounds
 from gserr.algorithms import block_cgs_step
+from gserr.analysis.leading import LeadingParts
 
 U = 2.0**-53
 
@@ -206,3 +207,13 @@ def test_progress_counts_columns():
     calls = []
     gserr.check("normal:n=10", block_size=4, progress=lambda *call: calls.append(call))
     assert calls == [(4, 10), (8, 10), (10, 10)]
+
+
+def test_leading_parts_wait_until_they_are_asked_for(monkeypatch):
+    asked, errors = [], LeadingParts.errors
+    monkeypatch.setattr(LeadingParts, "errors", lambda self, k: asked.append(k) or errors(self, k))
+    report = gserr.check("normal:m=20,n=5", block_size=1)
+    assert asked == [5]
+    copy = pickle.loads(pickle.dumps(report))
+    assert [part.k for part in copy.leading] == [1, 2, 3, 4, 5]
+    assert copy == report and copy.to_dict() == report.to_dict()

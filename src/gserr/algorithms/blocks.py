@@ -47,15 +47,14 @@ def in_block(k: int, J: slice) -> Iterator[None]:
 def require_pivots(R: Matrix) -> None:
     """Stop unless R is finite and its diagonal is nonzero."""
     require_finite(R)
-    zero = np.flatnonzero(R.diagonal() == 0)
-    if zero.size:
+    if 0 in (pivots := R.diagonal().tolist()):
         cause = "zero pivot: nothing is left of the column once the earlier ones are projected out"
-        raise BreakdownError(cause, column=int(zero[0]) + 1)
+        raise BreakdownError(cause, column=pivots.index(0) + 1)
 
 
 def require_finite(X: Matrix) -> None:
     """Stop if the hardware overflowed, which it does without a word."""
-    if X.dtype != object and not np.isfinite(X).all():
+    if X.dtype != object and np.count_nonzero(np.isfinite(X)) < X.size:
         column = int(np.flatnonzero(~np.isfinite(X).all(axis=0))[0]) + 1
         raise BreakdownError("overflow: a result is too large for the arithmetic", column)
 

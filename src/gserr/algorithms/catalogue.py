@@ -265,6 +265,7 @@ _WHOLE = [
             local_qr.fast, _ANY, guarded=True,
             recipe=("R = chol(A'A)",
                     "if R, with columns of unit length, has kappa <= 2:  Q = A R^-1",
+                    "or else, if u kappa^2 <= 1e-4:  the same, and then this test again on Q",
                     "otherwise:  Householder QR")),
     _direct("cholesky", "R = chol(A'A) and Q = A R^-1",
             local_qr.cholesky_qr, _SQUARE, "cholqr",

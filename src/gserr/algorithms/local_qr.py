@@ -19,6 +19,7 @@ _SKETCH_SEEDS = 2**40  # the first, far from any that may have drawn B itself
 
 # Cholesky QR loses about kappa^2 u, with kappa that of the block with unit columns.
 _BENIGN_KAPPA = 2.0
+_LOSS_TO_MEND = 1e-4  # by a second Cholesky QR, which tests its own block again
 
 
 def factor(Y: Matrix, local_qr: LocalQR, fl: Arithmetic) -> tuple[Matrix, Matrix]:
@@ -107,8 +108,8 @@ def sketched_cholesky_qr(B: Matrix, fl: Arithmetic, seed: int) -> tuple[Matrix, 
     return fl.right_solve(B, R), R
 
 
-def fast(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
-    """Cholesky QR of a block so well conditioned that this loses nothing, else Householder."""
+def fast(B: Matrix, fl: Arithmetic, *, again: bool = True) -> tuple[Matrix, Matrix]:
+    """Cholesky QR, once or twice, where that loses nothing, and otherwise Householder QR."""
     if B.shape[1] == 1:
         return fl.normalize(B)
     try:
@@ -116,9 +117,13 @@ def fast(B: Matrix, fl: Arithmetic) -> tuple[Matrix, Matrix]:
     except BreakdownError:
         return fl.householder(B)
     exponents = fl.exponents(R)
-    scaled = to_double(fl.scale(R, -exponents))
-    sigma = svdvals(scaled / np.linalg.norm(scaled, axis=0))
-    gram_underflowed = fl.emax and 2 * exponents.min() < fl.bits - fl.emax
-    if gram_underflowed or sigma[0] > _BENIGN_KAPPA * sigma[-1]:
+    if fl.emax and 2 * exponents.min() < fl.bits - fl.emax:  # the Gram matrix underflowed
         return fl.householder(B)
-    return fl.right_solve_benign(B, R), R
+    scaled = to_double(fl.scale(R, -exponents))
+    largest, *_, least = svdvals(scaled / np.linalg.norm(scaled, axis=0))
+    if largest <= _BENIGN_KAPPA * least:
+        return fl.right_solve_benign(B, R), R
+    if again and fl.unit_roundoff * largest**2 <= _LOSS_TO_MEND * least**2:
+        Q, R2 = fast(fl.right_solve(B, R), fl, again=False)
+        return Q, fl.matmul(R2, R)
+    return fl.householder(B)

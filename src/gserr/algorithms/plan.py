@@ -76,7 +76,7 @@ class Options:
 def _as_run_in(fl: Arithmetic, method: Method) -> Method:
     if method.from_user or method.name == "givens":
         fl.require_all_rows(method.name, "Use tsqr, or work in memory")
-    if method.name in ("householder", fl.householder_name):
+    if fl.householder_name != "householder" and method.name in ("householder", fl.householder_name):
         return replace(find_method("householder"), name=fl.householder_name)
     return method
 
@@ -114,10 +114,11 @@ class Plan:
         """Factor A, which is in the numbers of `fl`, as are Q and R."""
         with self._placed(), self._blaming_m(A):
             shifts = self._shifts(A, fl)
-            A = fl.scale(A, -shifts) if shifts.any() else A
+            scaled = np.count_nonzero(shifts)
+            A = fl.scale(A, -shifts) if scaled else A
             A = self._as_complex_as_m(A)
             Q, R = self.method.algorithm(A, self.blocks, self._local_qrs(fl), fl, observer)
-            R = fl.scale(R, shifts) if shifts.any() else R
+            R = fl.scale(R, shifts) if scaled else R
             self._require_sound(Q, R, fl)
         return Q, R
 
@@ -206,11 +207,10 @@ def range_shifts(
     """
     emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
     exponents = fl.exponents(A) if emax else np.where(list(map(any, A.T)), 0, ZERO_EXPONENT)
-    zero = exponents == ZERO_EXPONENT
-    if zero.any() and not allow_zero:
+    zero, shifts = exponents == ZERO_EXPONENT, np.zeros(len(exponents), np.int64)
+    if np.count_nonzero(zero) and not allow_zero:
         raise BreakdownError(ZERO_COLUMN, column=int(zero.argmax()) + 1)
-    shifts = np.zeros_like(exponents)
-    if emax is None or abs(exponents[~zero]).max(initial=0) <= emax // 8:
+    if emax is None or not np.count_nonzero(abs(exponents[~zero]) > emax // 8):
         return shifts
     for J in columns_of(blocks):
         if (block := exponents[J][~zero[J]]).size:

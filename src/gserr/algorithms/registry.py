@@ -117,11 +117,12 @@ def find_local_qr(local_qr: LocalQRLike) -> Roles:
         main, special = _split_roles(str(local_qr))
     for role in special.keys() - LocalQRs._fields:
         raise unknown_name("role of a local QR", role, LocalQRs._fields)
-    roles = Roles(*(find_method(special.get(role, main), "local QR") for role in LocalQRs._fields))
-    for method in (find_method(main, "local QR"), *roles.methods):
+    usual = find_method(main, "local QR")
+    own = {role: find_method(method, "local QR") for role, method in special.items()}
+    for method in (usual, *own.values()):
         if method.works_by == "blocks":
             raise InputError(f'"{method.name}" is a block method, so it cannot be the local QR.')
-    return roles
+    return Roles(*(own.get(role, usual) for role in LocalQRs._fields))
 
 
 def _split_roles(text: str) -> tuple[str, dict[str, str]]:

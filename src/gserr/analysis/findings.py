@@ -57,7 +57,7 @@ def findings(run: Run) -> Iterator[Finding]:
         yield Finding("method", "not_guaranteed", reason)
         return
     if theory.vacuous:
-        largest = short(max(theory.bounds(theory.s)), "up")
+        largest = short(max(theory.last_bounds), "up")
         reason = (
             f"For any matrix of this size in this precision, a bound reaches {largest}, and a "
             "bound of 1 or more says nothing about the error."
@@ -108,7 +108,7 @@ def _breakdown(run: Run) -> Finding:
 
 def _basis(run: Run) -> Iterator[Finding]:
     loss = run.basis_loss
-    if loss is not None and loss > min(run.theory.bounds(run.theory.s)[0], run.half_the_digits):
+    if loss is not None and loss > min(run.theory.last_bounds[0], run.half_the_digits):
         reason = f"U is not orthonormal, with ||I - U'U|| = {short(loss)}."
         remedy = "Q_B may not be orthogonal to it, so pass U through gserr.qr first."
         yield Finding("basis", "not_guaranteed", reason, remedy)
@@ -121,9 +121,9 @@ def _blocks(run: Run) -> list[Finding]:
 
 
 def _local_qr(run: Run) -> Iterator[tuple[int, Finding]]:
-    theory, limit = run.theory, run.theory.u * run.theory.at(1).L1
+    theory = run.theory
     for k, role, equation, observed in run.watch.local_errors:
-        if observed <= limit:
+        if observed <= (limit := theory.u * theory.at(1).L1):
             continue
         reason = (
             f"The local QR misses ({equation}) on {theory.describe(k)}{_ROLES[role]}: its error "

@@ -3,31 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
-
-import numpy as np
+from functools import cached_property, partial
 
 from gserr.algorithms.plan import Plan
 from gserr.analysis.audit import Audit
+from gserr.analysis.leading import LeadingParts
 from gserr.analysis.outcome import Judgement, judge
 from gserr.analysis.run import Run, theory_for
 from gserr.analysis.watch import Doubted, Progress, Watch
 from gserr.bounds.numeric import D1
-from gserr.magnitude import Magnitude, plain, ratio
+from gserr.magnitude import plain
 from gserr.matrices.source import Source
 from gserr.measurement.certificate import Proof
 from gserr.measurement.condition import Conditioning
 from gserr.measurement.dependence import dependent_columns
 from gserr.measurement.errors import Factors
-from gserr.measurement.scaled import Gram, Scaled
+from gserr.measurement.scaled import Gram, Scaled, norm
 from gserr.measurement.triangular import norm_of_quotient
 from gserr.results import Bounded, Certificate, Inequality, Leading, Lemma, StepReport
 
-MOST_SAMPLES = 128  # steps at which the quantities of a leading part are evaluated
 _FEW_ROWS = 6  # up to which Householder QR can come near the default d1
-
-# (3.26) holds for any matrices, with equality at times. Its sides are known to about this.
-_NORM_ACCURACY = 1e-10
 
 
 class MeasuredRun(Run):
@@ -52,6 +47,7 @@ class MeasuredRun(Run):
             None if self.breakdown else Factors(self.A, self.Q, self.R, plan.fl, M=plan.M)
         )
         self.measured = self.factors.measured if self.factors else None
+        self.parts = self.measured and LeadingParts(self.measured, theory, plan.covered)
 
     def certify(self) -> tuple[Certificate | None, Judgement]:
         """This is the last use of Q, whose room the advice may need."""
@@ -63,33 +59,14 @@ class MeasuredRun(Run):
 
     @cached_property
     def errors(self) -> tuple[Bounded, Bounded]:
-        if self.leading:
-            return self.leading[-1].orthogonality, self.leading[-1].residual
-        return super().errors
+        if not self.parts:
+            return super().errors
+        whole = self.parts.errors(self.theory.s)
+        return whole.orthogonality, whole.residual
 
-    @cached_property
-    def _sampled(self) -> list[int]:
-        s = self.theory.s
-        steps = np.linspace(2, s, min(s - 1, MOST_SAMPLES)).round().astype(int)
-        return [1, *steps.tolist()] if self.measured else []
-
-    @cached_property
-    def _residual_norms(self) -> dict[int, Magnitude]:
-        """||A - QR|| on the first k blocks, for the sampled k and those before them."""
-        assert self.measured
-        wanted = {*self._sampled, *(k - 1 for k in self._sampled if k > 1)}
-        return {k: self.measured.E.norm(slice(self.theory.columns[k - 1].stop)) for k in wanted}
-
-    @cached_property
+    @property
     def leading(self) -> tuple[Leading, ...]:
-        return tuple(map(self._leading, self._sampled))
-
-    def _leading(self, k: int) -> Leading:
-        assert self.measured
-        J, (loss_bound, residual_bound) = slice(self.theory.columns[k - 1].stop), self.bounds(k)
-        loss = self.measured.orthogonality(J)
-        residual = plain(ratio(self._residual_norms[k], self.measured.A.norm(J)))
-        return Leading(k, J.stop, Bounded(loss, loss_bound), Bounded(residual, residual_bound))
+        return self.parts.all() if self.parts else ()
 
     @cached_property
     def _A_gram(self) -> Gram:
@@ -102,19 +79,15 @@ class MeasuredRun(Run):
 
     def _step(self, k: int) -> StepReport:
         J, gamma = self.theory.columns[k - 1], self.theory.at(k).gamma_k
-        inequalities = self.first_assumption(k), self.second_assumption(k), self._recurrence(k)
+        recurrence = partial(self.parts.recurrence, k) if self.parts else Inequality()
+        inequalities = self.first_assumption(k), self.second_assumption(k), recurrence
         seen = self.watch.seen[k]
-        overlap = plain(norm_of_quotient(Scaled.of(seen.S2), seen.R2))
+        if len(seen.R2) == 1:
+            overlap = plain(norm(seen.S2) * inequalities[1].lhs)
+        else:
+            overlap = plain(norm_of_quotient(Scaled.of(seen.S2), seen.R2))
         lemma = Inequality(overlap, gamma, bool(overlap <= gamma))
         return StepReport(k, J.start + 1, J.stop - J.start, gamma, *inequalities, lemma)
-
-    def _recurrence(self, k: int) -> Inequality:
-        if not (self.measured and k in self._sampled):
-            return Inequality()
-        lhs = self._residual_norms[k] ** 2
-        block = self.measured.E.norm(self.theory.columns[k - 1])
-        rhs = self._residual_norms[k - 1] ** 2 + block**2
-        return Inequality(plain(lhs), plain(rhs), bool(lhs <= rhs * (1 + _NORM_ACCURACY)))
 
     @cached_property
     def lemmas(self) -> tuple[Lemma, ...]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 from gserr.algorithms.blocks import partition, require_tall
 from gserr.algorithms.plan import Options, Plan, range_shifts
-from gserr.algorithms.step import Observer
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Watch
 from gserr.arithmetic import Matrix
@@ -14,12 +14,12 @@ from gserr.arithmetic.operations import Exponents
 from gserr.arithmetic.scalars import is_complex
 from gserr.arithmetic.weighted import Weight
 from gserr.errors import BreakdownError
-from gserr.magnitude import Magnitude, magnitude
+from gserr.magnitude import Magnitude, magnitude, plain
 from gserr.matrices.source import Source
 from gserr.matrices.weight import weight_from
 from gserr.measurement.meter import Meter
 from gserr.measurement.scaled import Gram, norm
-from gserr.measurement.triangular import inverse_norm
+from gserr.measurement.triangular import distance_from_identity, inverse_norm
 from gserr.measurement.weighted import WeightedMeter
 from gserr.results import Bounded, Inequality
 
@@ -75,7 +75,12 @@ class Run:
 
     def settled(self, k: int) -> bool:
         """Whether block k took two passes and meets (3.6)."""
-        return k in self.watch.seen and bool(self.second_assumption(k).holds)
+        if k not in self.watch.seen:
+            return False
+        # ||R_2^-1|| <= 1 / (1 - ||I - R_2||), and a factor of 2 covers the rounding of this test.
+        room = (1 - 1 / self.theory.at(k).r2_limit) / 2
+        near = distance_from_identity(self.watch.seen[k].R2) <= room
+        return near or bool(self.second_assumption(k).holds)
 
     @cached_property
     def underflow_matters(self) -> bool:
@@ -95,25 +100,21 @@ class Run:
         """||I - U'U|| of a basis that the run was given, if there is a sign that it is large."""
         return None
 
-    def bounds(self, k: int) -> tuple[Magnitude | None, Magnitude | None]:
-        """u f1 and u f2 for the first k blocks, if the theorems are about this method."""
-        return self.theory.bounds(k) if self.plan.covered else (None, None)
-
     @property
     def bound_vouches(self) -> bool:
         """Whether the bound is so small that Q need not be measured."""
-        return self.plan.covered and max(self.theory.bounds(self.theory.s)) <= self.half_the_digits
+        return self.plan.covered and max(self.theory.last_bounds) <= self.half_the_digits
 
-    @property
+    @cached_property
     def half_the_digits(self) -> Magnitude:
         """The error above which Q counts as bad, whatever its bound."""
-        return self.fl.unit_roundoff**0.5
+        return plain(self.theory.unit_roundoff**0.5)
 
     @cached_property
     def errors(self) -> tuple[Bounded, Bounded]:
         """The loss of orthogonality and the residual, as far as they are measured."""
         loss = None if self.breakdown or self.bound_vouches else self._rough_loss()
-        loss_bound, residual_bound = self.bounds(self.theory.s)
+        loss_bound, residual_bound = self.theory.last_bounds if self.plan.covered else (None, None)
         return Bounded(loss, loss_bound), Bounded(None, residual_bound)
 
     @property
@@ -175,11 +176,9 @@ class Extension(Run):
         return max(super()._rough_loss(), overlap)
 
 
-def plain_watch(plan: Plan, first_k: int = 1, also: Observer | None = None) -> Watch:
+def plain_watch(plan: Plan, **more: Any) -> Watch:
     # To measure "fast", which tests each block itself, would cost more time than it saves.
-    return Watch(
-        plan, doubted="none" if plan.roles.trusted else "unstable", first_k=first_k, also=also
-    )
+    return Watch(plan, doubted="none" if plan.roles.trusted else "unstable", **more)
 
 
 def theory_for(source: Source, plan: Plan, d1: float | None = None) -> Theory:

@@ -101,7 +101,7 @@ class _Replay:
         yield (
             "3.34",
             "every step has the bound of the last step, which is the largest",
-            self.theory.bounds(self.theory.s)[0],
+            self.theory.last_bounds[0],
         )
 
     def residual(self, measured: Measured) -> Iterator[Link]:
@@ -117,5 +117,5 @@ class _Replay:
         yield "3.26", "the squared norms of the blocks' residuals add up in full", by_blocks
         yield "3.7", "the six rounding errors of a step do not cancel at all", total()
         yield from self._concede(parts, total)
-        bound = self.theory.bounds(self.theory.s)[1]
+        bound = self.theory.last_bounds[1]
         yield "3.25", "every block has the norm of A and the bound of the last step", bound

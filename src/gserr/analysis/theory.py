@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from numbers import Real
 
 from gserr.algorithms.blocks import columns_of
@@ -18,6 +19,8 @@ EXTENSIONS = {
     "wide": "The paper adds in the working precision. As an extension, these bounds are for "
     "sums that are formed in a wider format and rounded once.",
 }
+
+_values = lru_cache(maxsize=4096)(values)
 
 
 def model_of(summation: str | float) -> str:
@@ -41,21 +44,26 @@ class Theory:
         self.m, self.blocks, self.columns = m, tuple(blocks), columns_of(blocks)
         self.p, self.s = max(blocks), len(blocks)
         self.unit_roundoff, self.is_complex = unit_roundoff, is_complex
-        self.u = unit_roundoff * (COMPLEX_FACTOR if is_complex else 1)  # the unit in the bounds
+        self.u = unit_roundoff * COMPLEX_FACTOR if is_complex else unit_roundoff  # in the bounds
         self.summation = summation
         self.d1 = float(D1 if d1 is None else d1)
 
     def at(self, k: int) -> Values:
-        return values(self.m, self.columns[k - 1].start, self.p, k, self.d1, self.summation)
+        return _values(self.m, self.columns[k - 1].start, self.p, k, self.d1, self.summation)
 
     def bounds(self, k: int) -> tuple[Magnitude, Magnitude]:
         """u f1 and u f2, for the first k blocks."""
-        step = self.at(k)
-        return plain(self.u * step.f1), plain(self.u * step.f2)
+        step, u = self.at(k), plain(self.u)
+        return plain(u * step.f1), plain(u * step.f2)
+
+    @cached_property
+    def last_bounds(self) -> tuple[Magnitude, Magnitude]:
+        """Those of the whole matrix."""
+        return self.bounds(self.s)
 
     @property
     def vacuous(self) -> bool:
-        return max(self.bounds(self.s)) >= 1
+        return max(self.last_bounds) >= 1
 
     def first_assumption(self, k: int, growth: Magnitude) -> Inequality:
         """(3.30), given ||A_k|| ||R_kk^-1||."""

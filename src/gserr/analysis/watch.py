@@ -82,7 +82,7 @@ class Watch(PassCount):
 
     def on_pass(self, U: Matrix, B: Matrix, Y: Matrix, step: Step) -> None:
         super().on_pass(U, B, Y, step)
-        self.passes.append(step._replace(Q=None))
+        self.passes.append(Step(None, step.R, step.S))
         role = min(len(self.passes), 2) if U.shape[1] else 0
         if self.doubted[role]:
             loss = self.meter.defect(step.Q).hermitian_norm()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from gserr.algorithms.plan import Options
@@ -22,7 +21,7 @@ from gserr.arithmetic import Arithmetic
 from gserr.errors import InputError
 from gserr.magnitude import plain
 from gserr.names import counting_number
-from gserr.results import Kappa, Report
+from gserr.results import Kappa, Report, Slack
 
 
 def check(
@@ -71,7 +70,12 @@ def check(
     word, reason = verdict(run, found)
     certificate, (outcome, forced_loss) = run.certify()
     idle = idle_settings(run, options, d1)
-    report = Report(
+    audit, advice, slack = run.audit, None, tuple[Slack, ...]()
+    if audit and run.measured and word == "guaranteed":
+        slack = slack_of(audit, run.measured)
+    if found and advise is not None and not M:
+        advice = Adviser(run, options, found, advise).advice(outcome)
+    return Report(
         source=source.name,
         m=plan.m,
         n=sum(plan.blocks),
@@ -91,9 +95,13 @@ def check(
         dependent_columns=run.dependent_columns,
         column_names=source.table(plan.fl).names,
         steps=run.steps,
-        leading=run.leading,
+        leading=run.parts.all if run.parts else (),
         repairs=tuple(run.watch.repairs),
         notes=(*idle.values(), *notes(run, found)),
+        lemmas=run.lemmas,
+        d1_needed=audit.d1_needed if audit else None,
+        slack=slack,
+        advice=advice,
         idle=tuple(idle),
         summation=model_of(plan.fl.summation),
         outcome=outcome,
@@ -103,10 +111,3 @@ def check(
         inner=M.label if M else None,
         forced_loss=forced_loss,
     )
-    if audit := run.audit:
-        report = replace(report, lemmas=run.lemmas, d1_needed=audit.d1_needed)
-        if report.verdict == "guaranteed" and run.measured:
-            report = replace(report, slack=slack_of(audit, run.measured))
-    if found and advise is not None and not M:
-        report = replace(report, advice=Adviser(run, options, found, advise).advice(outcome))
-    return report

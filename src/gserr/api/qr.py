@@ -11,6 +11,7 @@ from gserr.algorithms.registry import LocalQRLike, MethodLike
 from gserr.analysis.findings import warn_of_first
 from gserr.analysis.notes import idle_settings
 from gserr.analysis.run import Run, make_plan, plain_watch
+from gserr.analysis.watch import Progress
 from gserr.api.sources import source_of, weight_source
 from gserr.arithmetic import Arithmetic
 from gserr.errors import InputWarning
@@ -57,10 +58,12 @@ def qr(
     )
 
 
-def watched_run(source: Source, plan: Plan, steps: bool) -> tuple[Run, Steps | None]:
+def watched_run(
+    source: Source, plan: Plan, steps: bool, progress: Progress | None = None
+) -> tuple[Run, Steps | None]:
     """The run, and its steps if they are wanted, also up to a breakdown."""
     if not steps:
-        return Run(source, plan), None
+        return Run(source, plan, watch=plain_watch(plan, progress=progress)), None
     from gserr.analysis.steps import Blackboard
 
     plan.fl.require_all_rows("showing the steps", "Leave them out")

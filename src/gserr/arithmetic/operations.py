@@ -75,6 +75,8 @@ class Operations(ABC):
         return self.round(np.array([[value]]))
 
     def zeros(self, rows: int, columns: int, like: Matrix) -> Matrix:
+        if like.dtype != object:
+            return np.zeros((rows, columns), like.dtype, order="F")
         return np.full((rows, columns), self.constant(0.0)[0, 0], dtype=like.dtype, order="F")
 
     def identity(self, order: int, like: Matrix) -> Matrix:

@@ -147,6 +147,8 @@ def to_mpmath(X: NDArray[Any], context: Any = mpmath.mp) -> NDArray[Any]:
 def to_double(X: NDArray[Any]) -> NDArray[Any]:
     """The nearest float64 or complex128, with infinities where an entry is too large."""
     dtype = np.complex128 if is_complex(X) else np.float64
+    if X.dtype == dtype:
+        return X
     with np.errstate(all="ignore"), gmpy2.ieee(64):
         if X.dtype == object and not _has_only(X, gmpy2.mpfr, gmpy2.mpc):
             X = _in_context(X)

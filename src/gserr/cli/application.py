@@ -46,7 +46,10 @@ def _root(
 ) -> None:
     """Rounding-error analysis of block Gram-Schmidt QR.
 
-    Try: gserr check hilbert:m=100,n=12 --block-size 2
+    \b
+    Check a matrix:         gserr check hilbert:m=100,n=12 --block-size 2
+    Reproduce the figures:  gserr reproduce --out figures
+    Teach or learn:         gserr lessons my-lessons
     """
 
 

@@ -31,7 +31,10 @@ def command(
     The files are given as for `gserr measure`. The exit status is 0, unless --tolerance is missed.
     """
     limit = tolerances.parse(tolerance)
-    with cluster.connect(scheduler, workers, memory_limit, a, q) as place:
+    with (
+        cluster.connect(scheduler, workers, memory_limit, a, q) as place,
+        output.progress("Certifying"),
+    ):
         sources, order = factors.open_factors(place, (a, q, r), reading, permutation)
         certificate = certify(*sources, permutation=order, arithmetic=arithmetic)
     document, met = describe_certificate(certificate, everything=everything), True

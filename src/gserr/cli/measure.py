@@ -26,7 +26,10 @@ def command(
     For three matrices in one file, give it three times, with --variable A,Q,R. A fourth name is
     for the permutation. --columns applies to A alone.
     """
-    with cluster.connect(scheduler, workers, memory_limit, a, q) as place:
+    with (
+        cluster.connect(scheduler, workers, memory_limit, a, q) as place,
+        output.progress("Measuring"),
+    ):
         sources, order = factors.open_factors(place, (a, q, r), reading, permutation)
         errors = measure(
             *sources,

@@ -7,7 +7,8 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from threading import Timer
 from typing import Annotated, Any, Literal
 
 import typer
@@ -29,6 +30,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 _PATIENCE = 1.0  # seconds before a bar is worth showing
+_LONG = 60.0  # seconds before a log is told
 
 
 def show(document: Document) -> None:
@@ -52,22 +54,48 @@ def note(text: str) -> None:
     typer.echo(f"gserr: {printable(text)}", err=True)
 
 
+class _Progress:
+    """Says nothing until a timer finds the work long."""
+
+    def __init__(self, description: str) -> None:
+        self.description, self.start = description, time.monotonic()
+        self.done, self.total = 0, 0
+        self.bar: Any = None
+
+    def advance(self, done: int, total: int) -> None:
+        self.done, self.total = done, total
+        if self.bar:  # a full bar would stop its clock, and there may be more to do
+            self.bar.update(self.bar.task_ids[0], completed=min(done, 0.99 * total), total=total)
+
+    def draw(self) -> None:
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress, TimeElapsedColumn
+
+        columns = *Progress.get_default_columns(), TimeElapsedColumn()
+        bar = Progress(*columns, console=Console(stderr=True), transient=True)
+        bar.add_task(escape(self.description), total=None)
+        bar.start()
+        self.bar = bar
+        if self.total:
+            self.advance(self.done, self.total)
+
+    def tell(self) -> None:
+        share = f", {self.done} of {self.total} done" if self.total else ""
+        seconds = time.monotonic() - self.start
+        note(f"{self.description.lower()}: still at work after {seconds:.0f} s{share}.")
+
+
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A function of (done, total) that moves a bar, on a terminal, once the run proves long."""
-    start = time.monotonic()
-    bars: list[tuple[Any, Any]] = []
-    with ExitStack() as stack:
-
-        def advance(done: int, total: int) -> None:
-            if not bars and sys.stderr.isatty() and time.monotonic() - start > _PATIENCE:
-                from rich.console import Console
-                from rich.markup import escape
-                from rich.progress import Progress
-
-                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-                bars.append((bar, bar.add_task(escape(description), total=total)))
-            for bar, task in bars:
-                bar.update(task, completed=done, total=total)
-
-        yield advance
+    """A function of (done, total). Long work gets a bar on a terminal, and elsewhere one note."""
+    shown = _Progress(description)
+    timer = Timer(_PATIENCE, shown.draw) if sys.stderr.isatty() else Timer(_LONG, shown.tell)
+    timer.start()
+    try:
+        yield shown.advance
+    finally:
+        timer.cancel()
+        timer.join()
+        if shown.bar:
+            shown.bar.stop()

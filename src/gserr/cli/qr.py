@@ -62,7 +62,10 @@ def command(
     given = Options(
         block_size, options.parse_blocks(blocks), method, local_qr, arithmetic, gram_arithmetic
     )
-    with cluster.connect(scheduler, workers, memory_limit, source) as place:
+    with (
+        cluster.connect(scheduler, workers, memory_limit, source) as place,
+        output.progress("Factoring") as progress,
+    ):
         matrix = place.open(source, reading, transpose)
         announce_if_long(matrix, arithmetic, factorizations=2.5)
         M = options.open_weight(inner, inner_variable, reading)
@@ -71,7 +74,7 @@ def command(
             require_format(out, plan.fl)
         for each in filter(None, (matrix, M)):
             each.warn_of_notes(plan.fl)
-        run, shown = watched_run(matrix, plan, steps or latex)
+        run, shown = watched_run(matrix, plan, steps or latex, progress)
         fl, name = plan.fl, f"{matrix.name}: " * bool(matrix.name)
         document = Document().paragraph(
             f"{name}{plan.m} x {sum(plan.blocks)}, {describe_blocks(plan.blocks)}\n"

@@ -14,6 +14,7 @@ import numpy as np
 from gserr import arithmetic as arithmetics
 from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.entries import as_matrix, bad_entry
+from gserr.arithmetic.hardware.blas import FLOAT64
 from gserr.arithmetic.registry import holding, suited_to
 from gserr.errors import BreakdownError, InputError, InputWarning, unknown_name
 from gserr.limits import beyond_limit
@@ -62,7 +63,7 @@ class Source:
 
     def table(self, fl: Arithmetic | None = None) -> Table:
         """The entries before rounding, with all the digits that `fl` can use."""
-        fl = fl or arithmetics.get("float64")
+        fl = fl or FLOAT64
         key = fl.name if self.in_gallery else fl.bits if fl.emax is None else None
         if key not in self._tables:
             table = self._fetch(fl)

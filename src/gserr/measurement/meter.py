@@ -16,13 +16,13 @@ import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.hardware import floats, strided
+from gserr.arithmetic.hardware.threads import shared_sum
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.operations import ZERO_EXPONENT
 from gserr.arithmetic.scalars import to_double
 from gserr.magnitude import Magnitude, log2, magnitude
 from gserr.measurement.scaled import Gram, Scaled, norm
 from gserr.measurement.split_products import Difference, Pair, SplitResidual, inner, slabs
-from gserr.measurement.threads import shared_sum
 
 T = TypeVar("T")
 

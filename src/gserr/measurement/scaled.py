@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from scipy.linalg import get_lapack_funcs
 from gserr.arithmetic import Matrix, scalars
 from gserr.arithmetic.hardware import floats, strided
 from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
 from gserr.arithmetic.scalars import is_double
@@ -20,6 +23,8 @@ from gserr.magnitude import Magnitude, magnitude
 Doubles = NDArray[Any]  # real or complex
 
 ALL = slice(None)
+
+_FOR_LANCZOS = 300  # the order above which it pays
 
 
 def shifted(X: Doubles, exponents: Any) -> Doubles:
@@ -31,9 +36,28 @@ def spectral_radius(H: Doubles) -> float:
     """The 2-norm of a Hermitian matrix, of which the upper triangle is read."""
     if len(H) <= 1:
         return float(abs(H).sum())
+    if len(H) > _FOR_LANCZOS and (radius := _by_lanczos(H)):
+        return radius
     solve = get_lapack_funcs("heevd" if H.dtype.kind == "c" else "syevd", dtype=H.dtype)
     eigenvalues, *_ = solve(H, compute_v=False, lower=False, lwork=34 * len(H))
     return float(max(-eigenvalues[0], eigenvalues[-1]))
+
+
+def _by_lanczos(H: Doubles) -> float | None:
+    """None unless it converges to 12 digits sooner than all eigenvalues could be had."""
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+    if not 0 < (size := abs(H).max()) < np.inf:
+        return None
+    H, start = np.asfortranarray(H), np.random.default_rng(0).normal(size=len(H))
+    times = partial(routine("hemv" if H.dtype.kind == "c" else "symv", H.dtype), 1 / size, H)
+    operator = LinearOperator(H.shape, times, dtype=H.dtype)
+    seeded = {"rng": 0} if "rng" in signature(eigsh).parameters else {}  # since SciPy 1.17
+    try:
+        found = eigsh(operator, 1, v0=start, tol=1e-12, maxiter=30, **seeded)[0]
+    except ArpackError:
+        return None
+    return float(abs(found[0]) * size)
 
 
 @dataclass(frozen=True)
@@ -127,4 +151,8 @@ class Gram:
 
 def norm(X: Matrix) -> Magnitude:
     """The 2-norm of a matrix of any numbers, held in memory."""
+    if X.shape[1] == 1 and X.size and X.dtype == np.float64:
+        length = routine("nrm2", X.dtype)(X[:, 0])
+        if 1e-290 < length < 1e290:
+            return magnitude(length)
     return Gram.of(X).norm()

@@ -9,6 +9,7 @@ import numpy as np
 
 from gserr.arithmetic import Arithmetic, Matrix
 from gserr.arithmetic.hardware.blas import FLOAT64
+from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.arithmetic.scalars import to_double
 from gserr.magnitude import Magnitude, magnitude
@@ -22,6 +23,12 @@ def inverse(R: Matrix, fl: Arithmetic) -> Matrix:
     """R^-1 in `fl`, for a real nonzero diagonal."""
     with np.errstate(all="ignore"):
         return fl.right_solve(fl.identity(len(R), R), R)
+
+
+def distance_from_identity(R: Matrix) -> float:
+    """In the Frobenius norm, to within the rounding of doubles."""
+    D = (to_double(R) - np.eye(len(R))).ravel("K")
+    return float(routine("nrm2", D.dtype)(D))
 
 
 def inverse_norm(R: Matrix, bits: int = 53, exponents: Any = 0) -> Magnitude:

@@ -149,7 +149,7 @@ def index_document() -> Document:
 
 def explain(name: str) -> Explanation:
     """The topic of that name, however it is spelt. A bare number means the equation."""
-    topic = _find(name)
+    topic = _find(name.partition(":")[0])  # a method may come with settings
     entry = _entries()[topic]
     return Explanation(
         topic,

@@ -51,7 +51,7 @@ class Forecast:
     @cached_property
     def _apart_from_assumptions(self) -> Shortfall:
         theory, u = self.theory, self.theory.u
-        bound = max(theory.bounds(theory.s))
+        bound = max(theory.last_bounds)
         loss = max(
             self.seen_loss, min(bound / u, 2 * self._longest_sum**0.5) * u / theory.unit_roundoff
         )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from gserr.arithmetic import kernels, scalars
-from gserr.arithmetic.hardware import floats, reflections
+from gserr.arithmetic.hardware import floats, reflections, strided
+from gserr.arithmetic.hardware.leaves import each, leaves_of, total
 from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.operations import Exponents, Matrix
 from gserr.arithmetic.protocol import Arithmetic
@@ -18,12 +19,23 @@ class Blas(Arithmetic):
     """IEEE arithmetic in hardware, real or complex."""
 
     emax: int
+    _by_leaves = False
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.dtype = np.dtype(name)
         info = np.finfo(self.dtype)
         self.bits, self.emax = info.nmant + 1, info.maxexp - 1
+
+    def for_run(self, *, overwrite: bool = False, gram: Arithmetic | None = None) -> Self:
+        run = super().for_run(overwrite=overwrite, gram=gram)
+        run._by_leaves = False
+        return run
+
+    def _leaves(self, X: Matrix) -> list[slice]:
+        """BLAS's threads keep spinning after each call, and would slow down those of Householder
+        QR. So once a run has needed that, it shares out its products too."""
+        return leaves_of(X) if self._by_leaves else []
 
     def block_size(self, m: int, n: int) -> int:
         # At least four blocks where n allows, or the analysis would have no steps to speak of.
@@ -73,7 +85,7 @@ class Blas(Arithmetic):
 
     def _spend(self, B: Matrix, *others: Matrix) -> Matrix:
         """Storage that holds B and that BLAS may overwrite."""
-        B = B.astype(np.result_type(B, *others), copy=False)
+        B = B.astype(np.result_type(B, *others), copy=False) if others else B
         return B if self.overwrite and B.flags.f_contiguous else self.copy(B)
 
     def matmul(self, X: Matrix, Y: Matrix) -> Matrix:
@@ -85,6 +97,8 @@ class Blas(Arithmetic):
         dtype = np.result_type(X, Y)
         if not (X.size and Y.size):
             return np.zeros((X.shape[1], Y.shape[1]), dtype)
+        if leaves := self._leaves(Y):
+            return total(lambda I: strided.product(X[I], Y[I], adjoint=True), leaves)
         if Y.shape[1] == 1:  # gemm would first repack X, to use it once
             return routine("gemv", dtype)(1.0, X, Y[:, 0], trans=2)[:, None]
         return routine("gemm", dtype)(1.0, X, Y, trans_a=2)
@@ -93,19 +107,27 @@ class Blas(Arithmetic):
         Y = self._spend(B, U, S)
         if not S.size:
             return Y
+        if leaves := self._leaves(Y):
+            each(lambda I: strided.subtract_product(Y[I], U[I], S), leaves)
+            return Y
         if Y.shape[1] == 1:
             gemv = routine("gemv", Y.dtype)
             return gemv(-1.0, U, S[:, 0], 1.0, Y[:, 0], overwrite_y=True)[:, None]
         return routine("gemm", Y.dtype)(-1.0, U, S, 1.0, Y, overwrite_c=True)
 
     def right_solve(self, Y: Matrix, R: Matrix) -> Matrix:
-        X = self._spend(Y, R)
-        return routine("trsm", X.dtype)(1.0, R, X, side=1, overwrite_b=True) if X.size else X
+        return self._times_triangle(self._spend(Y, R), R, inverse=True)
 
     def right_solve_benign(self, Y: Matrix, R: Matrix) -> Matrix:
         X = self._spend(Y, R)
-        inverse, _ = routine("trtri", X.dtype)(R)
-        return routine("trmm", X.dtype)(1.0, inverse, X, side=1, overwrite_b=True)
+        return self._times_triangle(X, routine("trtri", X.dtype)(R)[0], inverse=False)
+
+    def _times_triangle(self, X: Matrix, T: Matrix, inverse: bool) -> Matrix:
+        if leaves := self._leaves(X):
+            each(lambda I: strided.times_triangle(X[I], T, inverse=inverse), leaves)
+        elif X.size:
+            X = routine("trsm" if inverse else "trmm", X.dtype)(1.0, T, X, side=1, overwrite_b=True)
+        return X
 
     def cholesky(self, G: Matrix) -> Matrix:
         if not np.isfinite(G).all():
@@ -125,6 +147,7 @@ class Blas(Arithmetic):
         return q, r
 
     def householder(self, B: Matrix) -> tuple[Matrix, Matrix]:
+        self._by_leaves = True
         return reflections.householder(self._spend(B))
 
 

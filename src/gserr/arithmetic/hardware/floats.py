@@ -31,9 +31,10 @@ def squared_norms(X: Matrix) -> Matrix:
     """Of the columns, in one sweep and with no temporary. They may overflow or underflow."""
     if len(X) > _LONG and X.dtype == np.float64 and X.flags.f_contiguous:
         return np.array([routine("dot", X.dtype)(x, x) for x in X.T])
-    parts = (X.real, X.imag) if X.dtype.kind == "c" else (X,)
-    with np.errstate(all="ignore"):
-        return sum(np.einsum("ij,ij->j", part, part, dtype=np.float64) for part in parts)
+    if X.dtype.kind == "c":
+        with np.errstate(all="ignore"):
+            return squared_norms(X.real) + squared_norms(X.imag)
+    return np.einsum("ij,ij->j", X, X, dtype=np.float64)  # which raises no warnings
 
 
 def column_exponents(X: Matrix) -> Exponents:
@@ -41,17 +42,18 @@ def column_exponents(X: Matrix) -> Exponents:
     squares = squared_norms(X)
     shift = np.zeros(X.shape[1], dtype=np.int64)
     extreme = ~((squares > 1e-280) & (squares < 1e280))
-    if extreme.any():
-        part = X[:, extreme]
-        largest = np.maximum(abs(part.real), abs(part.imag)).max(axis=0, initial=0)
-        shift[extreme] = np.frexp(largest)[1]
-        squares[extreme] = squared_norms(times_power_of_two(part, -shift[extreme]))
+    if not np.count_nonzero(extreme):
+        return shift + np.frexp(np.sqrt(squares))[1]
+    part = X[:, extreme]
+    largest = np.maximum(abs(part.real), abs(part.imag)).max(axis=0, initial=0)
+    shift[extreme] = np.frexp(largest)[1]
+    squares[extreme] = squared_norms(times_power_of_two(part, -shift[extreme]))
     return np.where(squares == 0, ZERO_EXPONENT, shift + np.frexp(np.sqrt(squares))[1])
 
 
 def times_power_of_two(X: Matrix, exponents: Any) -> Matrix:
     """X 2^exponents as a new array in Fortran order, rounded only where it leaves the range."""
-    exponents = np.clip(exponents, -(2**20), 2**20).astype(np.int32)
+    exponents = np.minimum(np.maximum(exponents, -(2**20)), 2**20).astype(np.int32)
     info = np.finfo(X.dtype)
     with np.errstate(all="ignore"):
         if (abs(exponents) < info.maxexp - 2).all():

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
 from gserr.arithmetic.hardware import strided
+from gserr.arithmetic.hardware.leaves import each, leaves_of
 from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.operations import Matrix
+from gserr.process import one_blas_thread
 
-# A block taller than the cache is factored a leaf of rows at a time, in one level of TSQR.
-_LEAF_ROWS, _FEWEST_LEAVES, _WIDEST_LEAF = 2048, 8, 128
+_SMALL = 2**12  # entries, below which it is the number of calls that counts
 
 
 @cache
@@ -48,15 +48,28 @@ def _directly(B: Matrix) -> tuple[Matrix, Matrix]:
     return B, np.triu(signs[:, None] * factors.R)
 
 
+def _small(B: Matrix) -> tuple[Matrix, Matrix]:
+    p = B.shape[1]
+    V, tau, *_ = routine("geqrf", B.dtype)(B, overwrite_a=True)
+    signs = np.copysign(1, V.diagonal().real)
+    R = np.where(_upper(p), (V[:p].T * signs).T, 0)
+    Q, *_ = routine("orgqr", B.dtype)(V, tau, overwrite_a=True)
+    Q *= signs
+    return Q, R
+
+
 def householder(B: Matrix) -> tuple[Matrix, Matrix]:
-    """Thin QR with a nonnegative diagonal. B is in Fortran order, and Q takes its place."""
-    (m, p), count = B.shape, len(B) // _LEAF_ROWS
-    if count < _FEWEST_LEAVES or p > _WIDEST_LEAF:
+    """Thin QR with a nonnegative diagonal. B is in Fortran order, and Q takes its place.
+
+    A block that is taller than the cache is factored by leaves, in one level of TSQR.
+    """
+    if B.size <= _SMALL:
+        return _small(B)
+    if not (leaves := each(lambda I: _Reflections(B[I]), leaves_of(B))):
         return _directly(B)
-    ends = pairwise(m * i // count for i in range(count + 1))
-    leaves = [_Reflections(B[low:high]) for low, high in ends]
     # The Q of stacked triangles is again stacked triangles, with exact zeros.
-    W, R = _directly(np.asfortranarray(np.vstack([leaf.R for leaf in leaves])))
-    for leaf, part in zip(leaves, np.split(W, count), strict=True):
-        leaf.form_q(part)
+    with one_blas_thread():
+        W, R = _directly(np.asfortranarray(np.vstack([leaf.R for leaf in leaves])))
+    parts = np.split(W, len(leaves))
+    each(lambda i: leaves[i].form_q(parts[i]), list(range(len(leaves))))
     return B, R

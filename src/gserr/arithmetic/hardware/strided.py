@@ -87,14 +87,29 @@ def product(X: Matrix, Y: Matrix, *, adjoint: bool = False) -> Matrix:
     return Z
 
 
-def times_triangle(X: Matrix, T: Matrix) -> Matrix:
-    """X T in the place of X, for an upper triangular T."""
+def subtract_product(B: Matrix, X: Matrix, Y: Matrix) -> Matrix:
+    """B - X Y in the place of B."""
+    (m, n), k = B.shape, len(Y)
+    if (X.shape, Y.shape) != ((m, k), (k, n)):
+        raise ValueError(f"shapes {B.shape}, {X.shape} and {Y.shape} do not fit")
+    _require_writable(B)
+    X, Y, (one, minus) = (
+        _readable(X, B.dtype),
+        _readable(Y, B.dtype),
+        np.array([[1], [-1]], B.dtype),
+    )
+    _call("gemm", B.dtype, b"N", b"N", m, n, k, minus, X, Y, one, B)
+    return B
+
+
+def times_triangle(X: Matrix, T: Matrix, *, inverse: bool = False) -> Matrix:
+    """X T, or X T^-1, in the place of X, for an upper triangular T."""
     m, n = X.shape
     if T.shape != (n, n):
         raise ValueError(f"shapes {X.shape} and {T.shape} do not fit")
     _require_writable(X)
-    one = np.ones(1, X.dtype)
-    _call("trmm", X.dtype, b"R", b"U", b"N", b"N", m, n, one, _readable(T, X.dtype), X)
+    one, name = np.ones(1, X.dtype), "trsm" if inverse else "trmm"
+    _call(name, X.dtype, b"R", b"U", b"N", b"N", m, n, one, _readable(T, X.dtype), X)
     return X
 
 
@@ -105,5 +120,6 @@ def reflect(B: Matrix) -> Matrix:
         raise ValueError(f"a {m} x {p} matrix has no thin QR factorization")
     _require_writable(B)
     T = np.zeros((p, p), B.dtype, order="F")
-    _call("geqrt3", B.dtype, m, p, B, T, 0)
+    in_cache = p <= 32 and m <= 2**13  # where the recursion's products are too narrow to pay
+    _call("geqrt2" if in_cache else "geqrt3", B.dtype, m, p, B, T, 0)
     return T

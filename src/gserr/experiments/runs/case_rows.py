@@ -12,7 +12,8 @@ import numpy as np
 from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import METHODS
 from gserr.analysis.findings import findings, verdict
-from gserr.analysis.measured_run import MOST_SAMPLES, MeasuredRun
+from gserr.analysis.leading import MOST_SAMPLES
+from gserr.analysis.measured_run import MeasuredRun
 from gserr.analysis.run import make_plan
 from gserr.analysis.slack import slack_of
 from gserr.analysis.trial import trial

@@ -4,7 +4,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import gserr
-from gserr.measurement.threads import shared_sum
+from gserr.arithmetic.hardware.threads import shared_sum
 
 
 def counts():

@@ -1,0 +1,40 @@
+"""The tuned paths of `Blas` give what the plain formulas give."""
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_limits
+
+import gserr
+
+
+def normal(rng, m, n, dtype):
+    X = rng.normal(size=(m, n))
+    return (X + 1j * rng.normal(size=(m, n)) if np.dtype(dtype).kind == "c" else X).astype(dtype)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "c16", "c8"])
+@pytest.mark.parametrize("m", [9, 3000, 20011])  # small, direct and by leaves
+@pytest.mark.parametrize("method", ["bcgs2", "bcgs2_pythagorean"])
+def test_each_size_agrees_with_lapack(dtype, m, method, rng):
+    A = normal(rng, m, 7, dtype)
+    Q, R = gserr.qr(A, blocks=(3, 4), method=method)
+    expected_Q, expected_R = np.linalg.qr(A.astype(complex))
+    signs, tolerance = np.sign(expected_R.diagonal().real), 500 * np.finfo(dtype).eps
+    assert Q.dtype == R.dtype == dtype
+    assert np.linalg.norm(Q - expected_Q * signs) < tolerance
+    assert np.linalg.norm(R - expected_R * signs[:, None]) < tolerance * np.linalg.norm(R)
+
+
+def test_a_run_by_leaves_has_the_same_bits_on_any_number_of_threads(rng):
+    A, results = rng.normal(size=(20011, 8)), []
+    for threads in 1, 2:
+        with threadpool_limits(threads):
+            results.append(gserr.qr(A, block_size=4).Q)
+    np.testing.assert_array_equal(*results)
+
+
+@pytest.mark.parametrize("kappa", [1.5, 1e3, 9e5, 1e7, 1e12])
+def test_fast_is_stable_on_each_of_its_branches(kappa):
+    A = gserr.load(f"graded:m=500,n=8,kappa={kappa}")
+    errors = gserr.measure(A, *gserr.qr(A, method="fast"))
+    assert max(errors.orthogonality, errors.residual) < 40 * 2.0**-53
