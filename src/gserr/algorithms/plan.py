@@ -1,4 +1,4 @@
-"""One factorization: its options resolved, and its run kept clear of overflow and underflow."""
+"""One factorization: its options resolved, and its run."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ import numpy as np
 from gserr import arithmetic as arithmetics
 from gserr.algorithms.blocks import (
     checked_blocks,
-    columns_of,
     partition,
     require_finite,
     require_pivots,
@@ -21,16 +20,14 @@ from gserr.algorithms.blocks import (
 from gserr.algorithms.method import Method
 from gserr.algorithms.registry import LocalQRLike, MethodLike, Roles, find_local_qr, find_method
 from gserr.algorithms.relatives.composition import Setup, column_by_column
+from gserr.algorithms.scaling import range_shifts
 from gserr.algorithms.step import NOBODY, LocalQRs, Observer, Step
-from gserr.algorithms.weighting import weighted
+from gserr.algorithms.weighting import as_complex_as, blaming, root_exponent, weighted
 from gserr.arithmetic import Arithmetic, Matrix
-from gserr.arithmetic.operations import ZERO_EXPONENT, Exponents
-from gserr.arithmetic.scalars import is_complex
-from gserr.arithmetic.weighted import NOT_DEFINITE, Weight, Weighted
+from gserr.arithmetic.operations import Exponents
+from gserr.arithmetic.weighted import Weight, Weighted
 from gserr.errors import BreakdownError, InputError
 from gserr.measurement.weighted import WeightedMeter
-
-ZERO_COLUMN = "the column is zero"
 
 
 @dataclass(frozen=True)
@@ -112,13 +109,10 @@ class Plan:
 
     def run(self, A: Matrix, fl: Arithmetic, observer: Observer = NOBODY) -> tuple[Matrix, Matrix]:
         """Factor A, which is in the numbers of `fl`, as are Q and R."""
-        with self._placed(), self._blaming_m(A):
-            shifts = self._shifts(A, fl)
-            scaled = np.count_nonzero(shifts)
-            A = fl.scale(A, -shifts) if scaled else A
-            A = self._as_complex_as_m(A)
+        with self._placed(), blaming(self.M, self.fl, A):
+            A, shifts = self._scaled(A, fl)
             Q, R = self.method.algorithm(A, self.blocks, self._local_qrs(fl), fl, observer)
-            R = fl.scale(R, shifts) if scaled else R
+            R = R if shifts is None else fl.scale(R, shifts)
             self._require_sound(Q, R, fl)
         return Q, R
 
@@ -137,24 +131,24 @@ class Plan:
             observer.on_block(U, B, done)
             return done
 
-        with np.errstate(all="ignore"), self._blaming_m(U, B):
-            shifts = self._shifts(B, fl)
-            X = self._as_complex_as_m(fl.scale(B, -shifts) if shifts.any() else B)
+        with np.errstate(all="ignore"), blaming(self.M, self.fl, U, B):
+            X, shifts = self._scaled(B, fl)
             if len(self.blocks) == 1:
                 Q, R, S = step(U, fl.join(U[:, :0], X))  # a copy, complex if either is
             else:
                 Q, R, S = column_by_column(U, X, step, fl)
-            R, S = fl.scale(R, shifts), fl.scale(S, shifts)
+            if shifts is not None:
+                R, S = fl.scale(R, shifts), fl.scale(S, shifts)
             require_finite(np.vstack([S, R]))
             self._require_sound(Q, R, fl)
         return Step(Q, R, S)
 
-    def _shifts(self, A: Matrix, fl: Arithmetic) -> Exponents:
+    def _scaled(self, A: Matrix, fl: Arithmetic) -> tuple[Matrix, Exponents | None]:
+        """A as the method gets it, and the exponents that undo that, if it had to be scaled."""
         shifts = range_shifts(A, self.blocks, fl, allow_zero=self.method.repairs)
-        if self.M is None or not fl.emax:
-            return shifts
-        sizes = np.frexp(self.M.diagonal.real)[1]  # so that it is x'Mx which is in range
-        return shifts + int(sizes.min() + sizes.max()) // 4
+        if self.M is not None:
+            A, shifts = as_complex_as(self.M, A, self.fl), shifts + root_exponent(self.M, fl)
+        return (fl.scale(A, -shifts), shifts) if np.count_nonzero(shifts) else (A, None)
 
     def _require_sound(self, Q: Matrix, R: Matrix, fl: Arithmetic) -> None:
         (require_finite if self.method.repairs else require_pivots)(R)
@@ -162,24 +156,6 @@ class Plan:
             fl.reduce_rows(require_finite, lambda *_: None, Q)
         if self.M is not None:
             WeightedMeter(self.M, self.fl).require_definite_on_result(Q)
-
-    def _as_complex_as_m(self, A: Matrix) -> Matrix:
-        if self.M is None or not is_complex(self.M.values):
-            return A
-        return self.fl.add(A, self.fl.constant(0j))
-
-    @contextmanager
-    def _blaming_m(self, *columns: Matrix) -> Iterator[None]:
-        """Where M is not positive definite in the span of the columns, name that as the cause."""
-        if self.M is not None:
-            self.M.require_positive_diagonal(self.fl)
-        try:
-            yield
-        except BreakdownError as error:
-            if self.M is not None and not error.cause.startswith((NOT_DEFINITE, "overflow")):
-                span = self._as_complex_as_m(np.hstack(columns))
-                WeightedMeter(self.M, self.fl).require_definite_in_span(span)
-            raise
 
     def _local_qrs(self, fl: Arithmetic) -> LocalQRs:
         functions = self.roles.functions
@@ -196,24 +172,3 @@ class Plan:
                 raise
             block = 1 + sum(end < error.column for end in accumulate(self.blocks))
             raise BreakdownError(error.cause, error.column, block) from None
-
-
-def range_shifts(
-    A: Matrix, blocks: Sequence[int], fl: Arithmetic, *, allow_zero: bool = False
-) -> Exponents:
-    """For each column, the power of two that takes its block to the middle of the range.
-
-    Dividing by it changes no digit of Q or R, and keeps Gram matrices from overflowing.
-    """
-    emax = min((x.emax for x in (fl, fl.gram) if x.emax), default=None)
-    exponents = fl.exponents(A) if emax else np.where(list(map(any, A.T)), 0, ZERO_EXPONENT)
-    zero, shifts = exponents == ZERO_EXPONENT, np.zeros(len(exponents), np.int64)
-    if np.count_nonzero(zero) and not allow_zero:
-        raise BreakdownError(ZERO_COLUMN, column=int(zero.argmax()) + 1)
-    if emax is None or not np.count_nonzero(abs(exponents[~zero]) > emax // 8):
-        return shifts
-    for J in columns_of(blocks):
-        if (block := exponents[J][~zero[J]]).size:
-            # Where the block spans more than the range, its largest column must still fit.
-            shifts[J] = max((block.min() + block.max()) // 2, block.max() - emax + 2)
-    return shifts

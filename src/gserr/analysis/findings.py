@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from gserr.algorithms.plan import ZERO_COLUMN
+from gserr.algorithms.scaling import ZERO_COLUMN
 from gserr.analysis.run import Run
 from gserr.errors import OrthogonalityWarning
 from gserr.magnitude import short

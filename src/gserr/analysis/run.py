@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from gserr.algorithms.blocks import partition, require_tall
-from gserr.algorithms.plan import Options, Plan, range_shifts
+from gserr.algorithms.plan import Options, Plan
+from gserr.algorithms.scaling import range_shifts
 from gserr.analysis.theory import Theory
 from gserr.analysis.watch import Watch
 from gserr.arithmetic import Matrix

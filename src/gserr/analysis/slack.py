@@ -17,7 +17,7 @@ from gserr.magnitude import Magnitude, magnitude, plain, ratio
 from gserr.measurement.errors import Measured
 from gserr.results import Lemma, Slack
 
-Link = tuple[str, str, Magnitude]  # an equation, what it neglects, and the estimate after it
+Link = tuple[str, str, Magnitude]  # an equation, what it assumes, and the estimate after it
 
 _WORST_CASES = {
     "2.9": "the error of the local QR reaches u L1",

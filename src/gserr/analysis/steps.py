@@ -12,7 +12,8 @@ import numpy as np
 import scipy.linalg
 
 from gserr import arithmetic
-from gserr.algorithms.plan import Plan, range_shifts
+from gserr.algorithms.plan import Plan
+from gserr.algorithms.scaling import range_shifts
 from gserr.algorithms.step import Observer, Step
 from gserr.arithmetic import Arithmetic, Matrix, scalars
 from gserr.arithmetic.multiprecision import Multiprecision, estimated_seconds
