@@ -110,6 +110,14 @@ def test_the_advice_starts_with_the_cheapest_cure():
     assert not any("accumulate" in s.text for s in hopeless.suggestions)
 
 
+def test_3_9_has_its_term_in_u():
+    """In 8 bits, R_2 can round to within (3.6) although the tangent is past gamma_k."""
+    report = gserr.check([[50, 51], [45, 45], [37, 36]], arithmetic="bfloat16", lemmas=True)
+    (row,) = (row for row in report.lemmas if row.equation == "3.9")
+    assert row.hypotheses_met and row.holds
+    assert row.observed > report.steps[0].gamma
+
+
 def test_no_inequality_fails_while_its_hypotheses_hold(seeds):
     names = [*WIDE, "custom:bits=14,emax=90,rounding=up,accumulate=float32"]
     names += [

@@ -137,8 +137,11 @@ class Audit(Observer):
             theory.second_assumption(k, inverse_norm(second.R, self.fl.bits)).holds
             or theory.first_assumption(k, size * inverse_norm(step.R, self.fl.bits)).holds
         )
+        # (3.9) is gamma + O(u). Its O(u) follows from (3.18), with the bound on the E of (3.14).
+        E = u * (L.f1 + 2 * L.L_F + 2 * L.L1)
+        tangent = (L.gamma_k**2 + L.r2_limit**2 * E) ** 0.5
         theorem_3_2 = {
-            "3.9": (norm_of_quotient(second.UB, second.R), L.gamma_k),
+            "3.9": (norm_of_quotient(second.UB, second.R), tangent),
             "3.21": (overlap, u * OVERLAP_FACTOR * L.L_F),
             "3.22": (overlap, L.gamma_k * self.basis_losses[k] + L.r2_limit * second.F),
         }
