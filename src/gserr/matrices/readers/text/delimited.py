@@ -84,7 +84,8 @@ def read_delimited(text: Text, request: Request) -> Table:
     headings = (line for _, line in found.content[:5] if strays.states_type(line))
     values = strays.in_stated_type(values, " ".join(headings), request)
     if request.options.coordinates:
-        return Table(coordinates.assemble(values, size, request), None, tuple(request.notes))
+        values = coordinates.assemble(values, size, request)
+        return Table(values, None, tuple(request.notes), request.sparse)
     coordinates.note_likeness(values, request)
     ambiguities.note_marks([cell for *_, cell in cells], delimiter, notation, request)
     ambiguities.note_total(sample[-1], layout.labels, request)

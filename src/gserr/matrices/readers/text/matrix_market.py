@@ -10,6 +10,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -96,6 +97,8 @@ def read_matrix_market(text: Text, request: Request) -> Table:
     *places, values = entries or _read_lines(text, line, header, request)
 
     count = len(values)
+    if not indices:  # an array is dense, also if it stores one triangle
+        request = replace(request, keep_sparse=False)
     if indices and count == promised:
         rows, columns = (*places, np.zeros(count, int))[:2]
     elif not indices and count == m * n:  # some writers store both triangles
