@@ -165,24 +165,16 @@ def _inspect_zarr(file: _File) -> _Stored:
 def _inspect_hdf5(file: _File) -> _Stored:
     import h5py
 
-    from gserr.matrices.readers.binary.hdf5 import collect_matrices, stored_by_columns
+    from gserr.matrices.readers.binary import hdf5
 
     with h5py.File(file.path, "r", locking=False) as root:
-        found: dict[str, tuple[Shape, Any]] = {}
-        others: list[str] = []
-        collect_matrices(root, "", found, others, {root.id}, file.request)
-        key = file.request.choose({k: shape for k, (shape, _) in found.items()}, others=others)
-        shape, node = found[key]
+        key, shape, node = hdf5.choose_matrix(root, file.request)
         if isinstance(node, h5py.Group):
             raise file.request.error(f"{quoted(key)} is sparse. For --scheduler, save it dense.")
-        if node.is_virtual or node.external:
-            raise file.request.error(
-                f"{quoted(key)} keeps its data in other files, which are never opened. "
-                "Give the file that holds the data."
-            )
+        hdf5.refuse_external(node, key, file.request)
         if 0 in shape:
             return _Stored(shape, node.dtype)
-        by_columns = node.ndim == 2 and stored_by_columns(node)
+        by_columns = node.ndim == 2 and hdf5.stored_by_columns(node)
         return _Stored(node.shape, node.dtype, by_columns, node.name, tile=node.chunks)
 
 

@@ -18,9 +18,9 @@ from gserr.arithmetic.registry import suited_to
 from gserr.distributed.arithmetic import Distributed
 from gserr.distributed.arrays import by_rows, first_not_finite, from_dask, with_heights
 from gserr.distributed.tall import Tall
-from gserr.errors import BreakdownError, InputError
+from gserr.errors import InputError
 from gserr.matrices.readers import Table
-from gserr.matrices.source import Source
+from gserr.matrices.source import Source, overflow_at
 
 
 @dataclass
@@ -67,8 +67,7 @@ class ChunkedSource(Source):
     def matrix(self, fl: Arithmetic) -> Matrix:
         A = fl.round(self._loaded)
         if A.panels is not self._loaded.panels and (cell := first_not_finite(A)):
-            place = f"row {cell[0] + 1}, column {cell[1] + 1}"
-            raise BreakdownError(f"overflow: the entry in {place} is beyond {fl.name}")
+            raise overflow_at(*cell[:2], fl)
         return A
 
     def as_stored(self, *others: Source) -> tuple[Arithmetic, list[Matrix]]:

@@ -118,8 +118,7 @@ class Source:
         A = fl.round(values)
         if A is not values and fl.emax:
             for i, j in np.argwhere(~np.isfinite(A))[:1]:
-                place = f"row {i + 1}, column {j + 1}"
-                raise BreakdownError(f"overflow: the entry in {place} is beyond {fl.name}")
+                raise overflow_at(i, j, fl)
         return A
 
     def as_stored(self, *others: Source) -> tuple[Arithmetic, list[Matrix]]:
@@ -163,6 +162,10 @@ class Source:
     def warn_of_notes(self, fl: Arithmetic | None = None) -> None:
         for note in self.table(fl).notes:
             warnings.warn(f"{self.label}: {note}", InputWarning, stacklevel=3)
+
+
+def overflow_at(i: int, j: int, fl: Arithmetic) -> BreakdownError:
+    return BreakdownError(f"overflow: the entry in row {i + 1}, column {j + 1} is beyond {fl.name}")
 
 
 def _listed(sparse: Any, label: str) -> Table:

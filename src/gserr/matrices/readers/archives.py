@@ -117,8 +117,7 @@ def choose_member(names: Collection[str], request: Request) -> tuple[str, Reques
     if len(found) != 1:
         files = listed([quoted(name) for name in found or paths])
         raise request.error(f"several files: {files}. Choose one with --variable.")
-    if others := [quoted(name) for name in paths if name != found[0]]:
-        request.note(f"Read {quoted(found[0])}, not {listed(others)}; --variable chooses.")
+    request.note_choice(found[0], paths)
     return found[0], replace(request, options=options, label=f"{request.label} {quoted(found[0])}")
 
 

@@ -61,6 +61,12 @@ def expand_pointers(pointers: np.ndarray, count: int, entries: int, request: Req
     return np.repeat(np.arange(count), steps)
 
 
+def pattern_values(count: int, request: Request) -> np.ndarray:
+    """The entries of a file that gives only their positions."""
+    request.note("The file stores only a pattern: each entry was read as 1.")
+    return np.full(count, Fraction(1) if request.exact else 1.0)
+
+
 def scatter(
     shape: Shape,
     rows: np.ndarray,

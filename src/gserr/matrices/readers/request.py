@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -84,6 +84,10 @@ class Request:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def note_choice(self, chosen: str, names: Iterable[str]) -> None:
+        if rest := [quoted(name) for name in names if name != chosen]:
+            self.note(f"Read {quoted(chosen)}, not {listed(rest)}; --variable chooses.")
+
     def note_open_end(self) -> None:
         self.note("The last line has no line end: if the file was cut, so was its last number.")
 
@@ -115,13 +119,12 @@ class Request:
     ) -> str:
         """The name of the array to read. `others` names what else, not numeric, the file holds."""
         wanted = self.options.variable
-        if not shapes or wanted in others:
+        way_out = "Save the matrix as a plain array of numbers."
+        if wanted in others:
+            raise self.error(f"{quoted(wanted)} is no numeric matrix. {way_out}")
+        if not shapes:
             held = f", only {listed([quoted(name) for name in others])}" if others else ""
-            cause = f"{quoted(wanted)} is no" if wanted in others else "the file holds no"
-            raise self.error(
-                f"{cause} numeric matrix{'' if wanted in others else held}. "
-                "Save the matrix as a plain array of numbers."
-            )
+            raise self.error(f"the file holds no numeric matrix{held}. {way_out}")
         if wanted is not None:
             for name in (wanted, wanted.lstrip("/"), wanted.lstrip("/").replace("/", ".")):
                 if name in shapes:
@@ -135,8 +138,7 @@ class Request:
         if len(found) > 1:
             sizes = [f"{quoted(k)} ({' x '.join(map(str, shapes[k])) or 1})" for k in found]
             raise self.error(f"several matrices: {listed(sizes)}. Choose one with --variable.")
-        if rest := [quoted(name) for name in (*shapes, *others) if name != found[0]]:
-            self.note(f"Read {quoted(found[0])}, not {listed(rest)}; --variable chooses.")
+        self.note_choice(found[0], [*shapes, *others])
         return found[0]
 
     def pick_columns(self, count: int, names: Names) -> list[int]:

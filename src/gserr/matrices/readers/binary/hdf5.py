@@ -23,16 +23,29 @@ from gserr.matrices.readers.request import Request, Shape, Table
 
 def read_file(path: Path, request: Request) -> Table:
     with h5py.File(path, "r", locking=False) as file:
-        found: dict[str, tuple[Shape, Any]] = {}
-        others: list[str] = []
-        collect_matrices(file, "", found, others, {file.id}, request)
-        key = request.choose({key: shape for key, (shape, _) in found.items()}, others=others)
-        shape, node = found[key]
+        _, shape, node = choose_matrix(file, request)
         request.check_shape(shape, sparse=isinstance(node, h5py.Group))
         if isinstance(node, h5py.Group):
             return stored_table(_sparse(node, shape, request), request)
         values = _values(node, request)
         return stored_table(values.T if stored_by_columns(node) else values, request)
+
+
+def choose_matrix(file: h5py.File, request: Request) -> tuple[str, Shape, Any]:
+    """The name, the shape and the node of the matrix to read. That of a sparse one is a group."""
+    found: dict[str, tuple[Shape, Any]] = {}
+    others: list[str] = []
+    _collect(file, "", found, others, {file.id}, request)
+    key = request.choose({key: shape for key, (shape, _) in found.items()}, others=others)
+    return key, *found[key]
+
+
+def refuse_external(dataset: h5py.Dataset, name: str, request: Request) -> None:
+    if dataset.is_virtual or dataset.external:
+        raise request.error(
+            f"{quoted(name)} keeps its data in other files, which are never opened. "
+            "Give the file that holds the data."
+        )
 
 
 def _member(group: h5py.Group, name: str) -> Any:
@@ -44,7 +57,7 @@ def stored_by_columns(dataset: h5py.Dataset) -> bool:
     return "MATLAB_class" in dataset.attrs or "OCTAVE_NEW_FORMAT" in dataset.parent.attrs
 
 
-def collect_matrices(
+def _collect(
     group: h5py.Group,
     prefix: str,
     found: dict[str, tuple[Shape, Any]],
@@ -80,7 +93,7 @@ def collect_matrices(
             )
         elif kind in ("", "struct"):
             dotted = kind or "OCTAVE_NEW_FORMAT" in node.parent.attrs
-            collect_matrices(node, key + ("." if dotted else "/"), found, others, seen, request)
+            _collect(node, key + ("." if dotted else "/"), found, others, seen, request)
         else:
             others.append(key)
 
@@ -95,11 +108,7 @@ def _octave_value(variable: h5py.Group, request: Request) -> Any:
 
 
 def _values(dataset: h5py.Dataset, request: Request) -> np.ndarray:
-    if dataset.is_virtual or dataset.external:
-        raise request.error(
-            f"{quoted(dataset.name)} keeps its data in other files, which are never opened. "
-            "Give the file that holds the data."
-        )
+    refuse_external(dataset, dataset.name, request)
     if dataset.size > request.options.max_entries + 1:  # the pointers of a sparse row: one more
         raise request.too_large(f"the array {quoted(dataset.name)} passes")
     return unpaired(np.asarray(dataset[()]))

@@ -6,12 +6,11 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from gserr.matrices.readers.assembly import expand_pointers, scatter
+from gserr.matrices.readers.assembly import expand_pointers, pattern_values, scatter
 from gserr.matrices.readers.numerals import paired, parse_at, to_array
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
@@ -68,8 +67,7 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
         values = to_array(parsed, request.exact)
         values = paired(values[::2], values[1::2]) if field == "c" else values
     else:
-        request.note("The file stores only a pattern: each entry was read as 1.")
-        values = np.full(entries, Fraction(1) if request.exact else 1.0)
+        values = pattern_values(entries, request)
     columns = expand_pointers(pointers, n, entries, request)
     label = _SYMMETRIES.get(symmetry, "general")
     return request.table(scatter((m, n), rows, columns, values, request, label))

@@ -11,12 +11,11 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gserr.matrices.readers.assembly import scatter
+from gserr.matrices.readers.assembly import pattern_values, scatter
 from gserr.matrices.readers.numerals import may_underflow, paired, read_numbers
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
@@ -133,8 +132,7 @@ def _read_lines(text: Text, after: int, header: _Header, request: Request) -> li
         if numbers:
             values = fields[:, -1] if numbers == 1 else paired(fields[:, -2], fields[:, -1])
         else:
-            request.note("The file stores only a pattern: each entry was read as 1.")
-            values = np.full(len(fields), Fraction(1) if request.exact else 1.0)
+            values = pattern_values(len(fields), request)
         parts.append([*(places - 1).T.astype(np.min_scalar_type(-max(m, n))), values.copy()])
         if _content(0, lines[-1:]):
             request.note_open_end()
