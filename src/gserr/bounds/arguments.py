@@ -43,7 +43,7 @@ def formula(function: Callable[Sizes, sympy.Expr]) -> Callable[Sizes, sympy.Expr
 
 
 def checked(name: str, value: Size) -> sympy.Expr:
-    """The argument `name` (m, t, p, k or d1) in sympy. Symbols are taken on trust."""
+    """The argument `name` (a key of `_RANGES`) in sympy. Symbols are taken on trust."""
     meaning, wanted, in_range = _RANGES[name]
     x = _expression(value)
     if x is None:

@@ -80,7 +80,8 @@ def open_chunked(
     import dask.array as da
     from dask.delayed import delayed
 
-    file = _File(Path(name).absolute(), kind_of(name), request := Request(name, options))
+    request = Request(name, options)
+    file = _File(Path(name).absolute(), kind_of(name), request)
     if options.columns is not None and transpose:
         raise request.error("with --scheduler, give --columns or --transpose, but not both.")
     # On a worker, which shows that it sees the file, and where a crash of HDF5 does no harm.

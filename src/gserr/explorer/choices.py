@@ -83,9 +83,8 @@ class Upload:
 
     @property
     def arguments(self) -> list[str]:
-        path = (
-            f"./{self.name}" if self.name.startswith("-") else self.name
-        )  # lest it pass for a flag
+        # A name that starts with a dash would pass for a flag.
+        path = f"./{self.name}" if self.name.startswith("-") else self.name
         return [path, *_flags(self.options)]
 
 

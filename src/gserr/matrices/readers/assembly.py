@@ -1,4 +1,4 @@
-"""From stored arrays and lists of entries to a dense matrix."""
+"""From stored arrays and lists of entries to a matrix: dense, unless it is to be kept sparse."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def scatter(
 ) -> np.ndarray:
     """The dense matrix with these entries, or their list if it is to be kept sparse.
 
-    Indices count from 0.
+    Indices count from 0. The places of a list are left in `request.sparse`.
     """
     request.check_shape(shape, sparse=True)
     m, n = shape
@@ -94,8 +94,9 @@ def scatter(
     mirrored = symmetry != "general" and request.options.triangle != "both"
     grid = _Grid(n, None)
     if request.keep_sparse:
-        places = [grid.at(rows, columns), *[grid.at(columns, rows)] * mirrored]
-        grid = _Grid(n, np.unique(np.concatenate([[0], *places])))  # so never empty
+        mirrors = [grid.at(columns, rows)] if mirrored else []
+        # Place 0 is always kept, so that a matrix of zeros does not give an empty list.
+        grid = _Grid(n, np.unique(np.concatenate([[0], grid.at(rows, columns), *mirrors])))
     size = m * n if grid.kept is None else len(grid.kept)
     seen, parts = np.zeros(size, bool), []
     for part in _split(values):
@@ -108,8 +109,9 @@ def scatter(
         parts.append(a)
     if repeated := len(rows) - np.count_nonzero(seen):
         request.note(f"Added up entries at the same position ({repeated} repeated).")
-    for a, sign in zip(parts, _MIRROR_SIGNS[symmetry] if mirrored else (), strict=False):
-        _mirror(a, seen, grid, sign, symmetry, request)
+    if mirrored:
+        for a, sign in zip(parts, _MIRROR_SIGNS[symmetry], strict=False):
+            _mirror(a, seen, grid, sign, symmetry, request)
     entries = paired(*parts) if len(parts) == 2 else parts[0]
     if grid.kept is None:
         return entries.reshape(shape)
@@ -147,7 +149,8 @@ def _mirror(
     a: np.ndarray, seen: np.ndarray, grid: _Grid, sign: int, symmetry: str, request: Request
 ) -> None:
     """Complete one real part, whose stored places are `seen`, so that a(j, i) = sign * a(i, j)."""
-    triangle, at, (i, j) = request.options.triangle, grid.at, grid.places(np.flatnonzero(seen))
+    triangle, at = request.options.triangle, grid.at
+    i, j = grid.places(np.flatnonzero(seen))
     for k in i[(i == j) & (a[seen] != 0)][:1] if sign < 0 else ():
         raise request.error(
             f"the diagonal entry ({k + 1}, {k + 1}) contradicts the label {symmetry}. "

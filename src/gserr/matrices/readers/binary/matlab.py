@@ -26,9 +26,11 @@ def read_file(path: Path, request: Request) -> Table:
         wanted = (request.options.variable or "").replace("/", ".").strip(".").partition(".")[0]
         variables = list(_variables(stream))
         for name, shape, kind, home in [v for v in variables if v[0] == wanted] or variables:
-            if kind in MATLAB_CLASSES or kind == "sparse":
+            if kind in MATLAB_CLASSES:
                 found = {name: shape}
-                dense |= {name} if kind != "sparse" else set()
+                dense.add(name)
+            elif kind == "sparse":
+                found = {name: shape}
             elif kind == "struct":  # SciPy cannot list the fields without loading them
                 request.reserve(min(30 * path.stat().st_size, request.options.max_entries // 8))
                 found = {key: field.shape for key, field in _fields(name, _load(home, name))}

@@ -66,9 +66,10 @@ def read_npz(archive: zipfile.ZipFile, request: Request) -> Table:
     numeric = {
         key: matrix_shape(*header) for key, header in headers.items() if is_numeric(header[1])
     }
-    wanted = request.options.variable
-    if wanted in headers or len(keys) == 1 > len(numeric):
-        key = wanted if wanted in headers else keys[0]
+    if request.options.variable in headers:
+        key = request.options.variable
+    elif len(keys) == 1 and not numeric:
+        key = keys[0]  # `read_npy` says what it holds
     else:
         key = request.choose(numeric, others=[key for key in keys if key not in numeric])
     return read_npy(archive.open(f"{key}.npy"), request)
@@ -91,11 +92,8 @@ def _sparse(
     if data.dtype.kind not in "biufc":
         raise request.error("the sparse matrix holds no numbers.")
     if len(shape) == 1:
-        rows = (
-            part("coords")[0]
-            if "coords" in headers
-            else part("indices" if layout == "csr" else "col")
-        )
+        key = "indices" if layout == "csr" else "col"
+        rows = part("coords")[0] if "coords" in headers else part(key)
         return scatter((*shape, 1), rows, np.zeros_like(rows), data, request)
     m, n = shape
     columns: np.ndarray

@@ -70,10 +70,11 @@ def take_size_line(
     lines: list[Line], unseen: int, delimiter: str, request: Request
 ) -> tuple[int, ...]:
     """Take out a first line that gives the size of the rest. Returns that of a coordinate list."""
-    options, banners = request.options, [x for x in lines[:-2] if x[1].startswith("ARMA_MAT_TXT")]
+    options = request.options
+    banners = [k for k, (_, line) in enumerate(lines[:-2]) if line.startswith("ARMA_MAT_TXT")]
     if declared := bool(banners):  # Armadillo's
-        strays.check_skipped(lines[: lines.index(banners[0])], 0, [0], request)
-        del lines[: lines.index(banners[0]) + 1]
+        strays.check_skipped(lines[: banners[0]], 0, [0], request)
+        del lines[: banners[0] + 1]
     elif len(lines) < 3 or options.header is not None:
         return ()
     first, last = (Row.of(lines[k], delimiter) for k in (0, -1))

@@ -142,7 +142,8 @@ class _Reader:
             if block is None:
                 block = to_array([x for line in part for x in self._row(*line)], exact)
             values = values.astype(np.result_type(values, block), copy=False)
-            values[done : (done := done + len(part))] = block.reshape(-1, len(self.picked))
+            values[done : done + len(part)] = block.reshape(-1, len(self.picked))
+            done += len(part)
         return to_array(values.ravel().tolist(), exact).reshape(values.shape) if exact else values
 
     def _plain(self, part: list[Line]) -> np.ndarray | None:

@@ -46,7 +46,7 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
     _, *cards, right_sides = [*map(int, lines[1].split()), 0][:5]
     formats = [
         _Format(int(width), int(decimals or 0), int(scale or inner or 0))
-        for scale, inner, width, decimals in _FORMAT.findall("".join(lines[3:4]).replace(" ", ""))
+        for scale, inner, width, decimals in _FORMAT.findall(lines[3].replace(" ", ""))
     ]
     numbers = {"p": 0, "q": 0, "c": 2}.get(field, 1) * entries
     if len(formats) < 2 + bool(numbers):
@@ -58,7 +58,8 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
     def section(k: int, count: int) -> list[tuple[int, int, str]]:
         return _fields(lines, starts[k], starts[k + 1], formats[k].width, count, request)
 
-    pointers, rows = (_indices(section(*part), request) for part in enumerate((n + 1, entries)))
+    pointers = _indices(section(0, n + 1), request)
+    rows = _indices(section(1, entries), request)
     if numbers:
         parsed = [
             parse_at(_as_fortran(text, formats[2], request), request, line, column, real=True)

@@ -118,8 +118,7 @@ def find_layout(
     first = leading[0]
 
     names = (body.names(header) or header.cells) if header else None
-    short = header and names and len(header.cells) < len(names)
-    short = short and header and not body.aligned_names(header)
+    short = header and names and len(header.cells) < len(names) and not body.aligned_names(header)
     if header and short and not _heads_an_index(header, leading, body, request):
         header = names = None
     if above and not header and above[-1].number == first.number - 1:
@@ -202,7 +201,8 @@ def _preamble(
     if not full:
         following = [Row.of(line, delimiter) for line in lines[start + 1 : start + 2]]
         short = bool(run) and len(run[0].cells) > 1
-        if not short if wanted else _is_numeric_header(rows[start], following, body, request):
+        heads = not short if wanted else _is_numeric_header(rows[start], following, body, request)
+        if heads:
             return rows[: start + 1], rows[start]
 
     def merit(row: Row) -> tuple[int, int]:

@@ -91,7 +91,7 @@ def read_matrix_market(text: Text, request: Request) -> Table:
         raise request.damaged("Matrix Market file", "it has no size line")
     line, header = found
     (m, n), promised, indices, numbers, symmetry = header
-    plain = numbers == 1 != indices and _LARGE < promised <= m * n and not request.exact
+    plain = numbers == 1 and indices != 1 and _LARGE < promised <= m * n and not request.exact
     entries = _read_plain(text, line, header) if plain else None
     *places, values = entries or _read_lines(text, line, header, request)
 

@@ -115,7 +115,8 @@ def _values(variable: _Variable, shape: Shape, request: Request) -> np.ndarray:
         return scatter(shape, k, k, _numbers(body, (len(k), 1), request)[:, 0], request)
     if "permutation" in kind:
         ones = np.full(len(k), Fraction(1) if request.exact else 1.0)
-        i, j = (_indices(body, 0), k)[:: 1 if variable.keywords["orient"] == "c" else -1]
+        order = _indices(body, 0)
+        i, j = (order, k) if variable.keywords["orient"] == "c" else (k, order)
         return scatter(shape, i, j, ones, request)
     if "ndims" in variable.keywords:
         return _numbers(body[1:], (math.prod(shape), 1), request).reshape(shape, order="F")

@@ -72,7 +72,8 @@ def read_pasted(text: Text, request: Request) -> Table:
     parser = _Parser(f"[{plain}]" if is_bare(plain) else plain, request)
     matrices = parser.statements()
     shapes = {k: (len(x.rows), len(x.rows[0]) if x.rows else 0) for k, x in matrices.items()}
-    m, n = shapes[name := request.choose(shapes)]
+    name = request.choose(shapes)
+    m, n = shapes[name]
     request.check_shape((m, n))
     check_skipped(parser.skipped, m, [n], request)
     return request.table(parser.values(matrices[name]).reshape(m, n))
@@ -105,8 +106,9 @@ class _Parser:
         matrices: dict[str, _Matrix] = {}
         while self._take(_BETWEEN) and (start := self.position) < len(self.text):
             if opening := self._take(OPENING):
-                name, (matrix, nested) = opening["name"] or opening["key"], self._value(opening)
-                if (name := name or "") not in matrices:
+                name = opening["name"] or opening["key"] or ""
+                matrix, nested = self._value(opening)
+                if name not in matrices:
                     matrices[name] = matrix
                 elif name or nested or len(matrix.rows) != 1:
                     raise self._error("a second matrix starts here. Keep one.", opening.end())

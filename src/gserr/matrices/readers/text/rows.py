@@ -129,12 +129,11 @@ def sort_lines(first: int, text: list[str], lines: SortedLines) -> list[Line]:
                 lines.comments.append((number, line))
                 continue
         if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
-            for last in range(
-                k := number - first + 1, min(k + 10, len(text))
-            ):  # a line break in a cell
+            k = number - first
+            for last in range(k + 1, min(k + 11, len(text))):  # a line break in a cell
                 if text[last].count('"') % 2:
                     if re.match(r'(?:[^"]|"")*+"(?:[,;\t]|$)', text[last]):
-                        line, resume = " ".join(text[k - 1 : last + 1]), last + first
+                        line, resume = " ".join(text[k : last + 1]), last + first
                     break
         marked = "#" in line or "%" in line or "!" in line or "/" in line
         if marked and (remark := _REMARK.fullmatch(line)) and re.search(r"\d", remark[1]):
