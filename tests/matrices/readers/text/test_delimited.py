@@ -191,6 +191,31 @@ def test_refusals(text, message):
         load(text)
 
 
+@pytest.mark.parametrize("names", [["w"], ["w", "x"]])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_first_row_without_its_numbers_is_not_dropped(names, separator):
+    index = pd.Index(list("abc"), name="node")
+    frame = pd.DataFrame(dict.fromkeys(names, (np.nan, 2.5, 0.25)), index)
+    with pytest.raises(InputError, match="line 2, column 2: the cell is empty"):
+        load(frame.to_csv(sep=separator))
+
+
+def test_a_missing_first_entry_of_a_single_column_is_not_dropped():
+    with pytest.raises(InputError, match="line 2, column 1: the cell is empty"):
+        load(pd.Series([np.nan, 2.5, 0.25], name="w").to_csv(index=False))
+
+
+@pytest.mark.parametrize("groups", ["gg", "gh"])
+def test_the_name_of_the_index_below_two_headers_is_no_row(groups):
+    columns = pd.MultiIndex.from_arrays([list(groups), ["x", "y"]], names=["group", "name"])
+    frame = pd.DataFrame(A, pd.Index(list("abc"), name="node"), columns)
+    assert load(frame.to_csv()).values.tolist() == A
+
+
+def test_a_second_title_above_labelled_rows_is_no_row():
+    assert load("Weights,\nSecond mesh,\na,1.5\nb,2.5\n").values.tolist() == [[1.5], [2.5]]
+
+
 @pytest.mark.parametrize("bad", ["", "n/a", "NaN", "-Inf", "oops", "#DIV/0!", "1.2.3", "(5)", "5-"])
 @pytest.mark.parametrize("delimiter", ",;\t ")
 @pytest.mark.parametrize("header", [False, True])

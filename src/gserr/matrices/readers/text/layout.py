@@ -111,6 +111,8 @@ def find_layout(
         raise _no_numbers(sample, request)
     body = _Body(sample, delimiter)
     above, header = _preamble(lines, body, delimiter, request)
+    if header and _lacks_first_numbers(above, header, body):
+        del above[above.index(header) + 1 :]
     start = len(above)
     if start == len(lines):
         raise request.error("there is a header, but no row of numbers below it.")
@@ -143,6 +145,16 @@ def find_layout(
     rows = [first, *(row for row in sample if row.number > first.number and any(row.datalike))]
     columns = _sort_columns(width, names, rows, body, request)
     return Layout(start, header.number if header else None, width, names or None, *columns)
+
+
+def _lacks_first_numbers(above: list[Row], header: Row, body: _Body) -> bool:
+    """Whether the line below the header is a row of the table with all its numbers missing."""
+    if header is above[-1] or len(header.cells) < body.width:  # a shorter one may be a title
+        return False
+    k = above.index(header)
+    if k > 0 and above[k - 1].room == header.room > 1:
+        return False  # below two headers, pandas writes such a line to name the index
+    return above[k + 1].room == body.room and len(above[k + 1].cells) <= body.columns[0]
 
 
 def _check_title(title: Row, body: _Body, request: Request) -> None:
