@@ -84,7 +84,8 @@ def read_delimited(text: Text, request: Request) -> Table:
     headings = (line for _, line in found.content[:5] if strays.states_type(line))
     values = strays.in_stated_type(values, " ".join(headings), request)
     if request.options.coordinates:
-        return Table(coordinates.assemble(values, size, request), None, tuple(request.notes))
+        values = coordinates.assemble(values, size, request)
+        return Table(values, None, tuple(request.notes), request.sparse)
     coordinates.note_likeness(values, request)
     ambiguities.note_marks([cell for *_, cell in cells], delimiter, notation, request)
     ambiguities.note_total(sample[-1], layout.labels, request)
@@ -141,7 +142,8 @@ class _Reader:
             if block is None:
                 block = to_array([x for line in part for x in self._row(*line)], exact)
             values = values.astype(np.result_type(values, block), copy=False)
-            values[done : (done := done + len(part))] = block.reshape(-1, len(self.picked))
+            values[done : done + len(part)] = block.reshape(-1, len(self.picked))
+            done += len(part)
         return to_array(values.ravel().tolist(), exact).reshape(values.shape) if exact else values
 
     def _plain(self, part: list[Line]) -> np.ndarray | None:

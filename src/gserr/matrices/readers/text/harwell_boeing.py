@@ -6,12 +6,11 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from gserr.matrices.readers.assembly import expand_pointers, scatter
+from gserr.matrices.readers.assembly import expand_pointers, pattern_values, scatter
 from gserr.matrices.readers.numerals import paired, parse_at, to_array
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
@@ -47,7 +46,7 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
     _, *cards, right_sides = [*map(int, lines[1].split()), 0][:5]
     formats = [
         _Format(int(width), int(decimals or 0), int(scale or inner or 0))
-        for scale, inner, width, decimals in _FORMAT.findall("".join(lines[3:4]).replace(" ", ""))
+        for scale, inner, width, decimals in _FORMAT.findall(lines[3].replace(" ", ""))
     ]
     numbers = {"p": 0, "q": 0, "c": 2}.get(field, 1) * entries
     if len(formats) < 2 + bool(numbers):
@@ -59,7 +58,8 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
     def section(k: int, count: int) -> list[tuple[int, int, str]]:
         return _fields(lines, starts[k], starts[k + 1], formats[k].width, count, request)
 
-    pointers, rows = (_indices(section(*part), request) for part in enumerate((n + 1, entries)))
+    pointers = _indices(section(0, n + 1), request)
+    rows = _indices(section(1, entries), request)
     if numbers:
         parsed = [
             parse_at(_as_fortran(text, formats[2], request), request, line, column, real=True)
@@ -68,8 +68,7 @@ def read_harwell_boeing(text: Text, request: Request) -> Table:
         values = to_array(parsed, request.exact)
         values = paired(values[::2], values[1::2]) if field == "c" else values
     else:
-        request.note("The file stores only a pattern: each entry was read as 1.")
-        values = np.full(entries, Fraction(1) if request.exact else 1.0)
+        values = pattern_values(entries, request)
     columns = expand_pointers(pointers, n, entries, request)
     label = _SYMMETRIES.get(symmetry, "general")
     return request.table(scatter((m, n), rows, columns, values, request, label))

@@ -10,12 +10,12 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from fractions import Fraction
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gserr.matrices.readers.assembly import scatter
+from gserr.matrices.readers.assembly import pattern_values, scatter
 from gserr.matrices.readers.numerals import may_underflow, paired, read_numbers
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request, Table
@@ -91,11 +91,13 @@ def read_matrix_market(text: Text, request: Request) -> Table:
         raise request.damaged("Matrix Market file", "it has no size line")
     line, header = found
     (m, n), promised, indices, numbers, symmetry = header
-    plain = numbers == 1 != indices and _LARGE < promised <= m * n and not request.exact
+    plain = numbers == 1 and indices != 1 and _LARGE < promised <= m * n and not request.exact
     entries = _read_plain(text, line, header) if plain else None
     *places, values = entries or _read_lines(text, line, header, request)
 
     count = len(values)
+    if not indices:  # an array is dense, also if it stores one triangle
+        request = replace(request, keep_sparse=False)
     if indices and count == promised:
         rows, columns = (*places, np.zeros(count, int))[:2]
     elif not indices and count == m * n:  # some writers store both triangles
@@ -130,8 +132,7 @@ def _read_lines(text: Text, after: int, header: _Header, request: Request) -> li
         if numbers:
             values = fields[:, -1] if numbers == 1 else paired(fields[:, -2], fields[:, -1])
         else:
-            request.note("The file stores only a pattern: each entry was read as 1.")
-            values = np.full(len(fields), Fraction(1) if request.exact else 1.0)
+            values = pattern_values(len(fields), request)
         parts.append([*(places - 1).T.astype(np.min_scalar_type(-max(m, n))), values.copy()])
         if _content(0, lines[-1:]):
             request.note_open_end()
