@@ -44,6 +44,27 @@ def test_every_verdict_has_a_figure(source, options, title):
     assert figure.get_suptitle().startswith(title)
 
 
+@pytest.mark.parametrize(
+    ("options", "title", "words"),
+    [
+        ({"method": "mgs"}, "the theorems do not cover", "do not cover this run"),
+        ({"inner": [1.0, 2, 3, 4], "block_size": 1}, "the theorems do not cover", "do not cover"),
+        ({"block_size": 2}, "Guaranteed", "no assumption to meet"),
+    ],
+)
+def test_a_panel_without_assumptions_says_why(options, title, words):
+    figure = plot_blocks(gserr.check("normal:m=4,n=2", **options))
+    assert title in figure.get_suptitle()
+    (text,) = figure.axes[1].texts
+    assert words in text.get_text().replace("\n", " ")
+
+
+def test_a_breakdown_of_bcgs2_is_not_called_uncovered():
+    figure = plot_blocks(gserr.check([[0.0, 1], [0, 1], [0, 2]], block_size=1))
+    assert figure.get_suptitle().startswith("Breakdown")
+    assert [text.get_text() for text in figure.axes[1].texts] == ["no values"]
+
+
 def test_errors_below_the_doubles_keep_their_place():
     report = gserr.check("hilbert:n=4", block_size=2, arithmetic="mpmath:dps=1000")
     loss, bound, *_ = plot_blocks(report).axes[0].lines

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -31,19 +32,36 @@ def plot_blocks(report: Report, axes: Any = None, *, style: FigureStyle = "defau
     `axes` is a pair of matplotlib Axes, or one, which is then divided. `style="paper"` draws
     for a journal's page.
     """
-    title = _FINDINGS[report.verdict]
-    failing = [step.k for step in report.steps if not step.holds]
-    if report.verdict == "not_guaranteed" and failing:
-        title = f"Not guaranteed: block {failing[0]} is the first to meet neither (3.3) nor (3.6)"
+    rows = block_rows(report.leading, report.steps)
+    errors, assumptions = block_panels(rows, weighted=bool(report.inner))
+    if not _is_covered(report):
+        assumptions = replace(assumptions, if_empty="The theorems do not\ncover this run.")
+    elif len(report.blocks) == 1:
+        assumptions = replace(
+            assumptions, if_empty="With one block there is\nno assumption to meet."
+        )
     reason = f"{report.reason} " if report.verdict != "guaranteed" else ""
     outcome = f"Outcome: {report.outcome}. " if report.outcome else ""
     with drawing(own=axes is None):
         sheet = Sheet(2, axes, style=style)
-        draw_lines(
-            block_panels(block_rows(report.leading, report.steps), weighted=bool(report.inner)),
-            sheet,
-        )
-        return sheet.finish(title, outcome + reason + describe_run(report))
+        draw_lines([errors, assumptions], sheet)
+        return sheet.finish(_finding(report), outcome + reason + describe_run(report))
+
+
+def _is_covered(report: Report) -> bool:
+    """Another method than BCGS2, or a weighted inner product, has no bounds."""
+    return report.orthogonality.bound is not None
+
+
+def _finding(report: Report) -> str:
+    if report.verdict == "not_guaranteed":
+        if not _is_covered(report):
+            return "Not guaranteed: the theorems do not cover this run"
+        if failing := [step.k for step in report.steps if not step.holds]:
+            return (
+                f"Not guaranteed: block {failing[0]} is the first to meet neither (3.3) nor (3.6)"
+            )
+    return _FINDINGS[report.verdict]
 
 
 def block_panels(
@@ -83,16 +101,6 @@ def block_panels(
         "x_values": [row["block"] for row in rows],
     }
     return (
-        Panel(
-            errors,
-            title,
-            y_label="error of the first k blocks",
-            **axis,
-        ),
-        Panel(
-            assumptions,
-            y_label="left side / right side",
-            limit=1,
-            **axis,
-        ),
+        Panel(errors, title, y_label="error of the first k blocks", **axis),
+        Panel(assumptions, y_label="left side / right side", limit=1, **axis),
     )

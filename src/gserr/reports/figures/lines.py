@@ -76,7 +76,7 @@ class _Drawing:
     def draw(self) -> None:
         panel, axes = self.panel, self.axes
         if not any(series.points or series.breakdowns for series in panel.series):
-            axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color=GREY)
+            axes.text(0.5, 0.5, panel.if_empty, transform=axes.transAxes, ha="center", color=GREY)
             axes.set(xticks=[], yticks=[])
             rule(axes)
             return

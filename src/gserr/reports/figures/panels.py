@@ -47,6 +47,7 @@ class Panel:
     y_range: Sequence[Any] | None = None
     limit: Any = None  # a level that the points should stay below
     x_values: Sequence[Any] = ()  # to be on the axis, though no series may have them
+    if_empty: str = "no values"
 
     @property
     def xs(self) -> list[Any]:
