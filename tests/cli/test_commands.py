@@ -99,6 +99,11 @@ def test_page_and_plot_are_written_and_spare_the_input(gserr_command, tmp_path):
     assert source.read_text() == "3,1\n4,2\n0,2\n"
 
 
+def test_the_page_is_titled_with_the_method_that_ran(gserr_command, tmp_path):
+    gserr_command("check", "hilbert:n=3", "--method", "mgs", "--html", page := tmp_path / "a.html")
+    assert "<h1>MGS check of hilbert:n=3</h1>" in page.read_text("utf-8")
+
+
 def test_measure_reads_three_files_or_one(gserr_command, tmp_path, rng):
     A = rng.normal(size=(9, 3))
     matrices = dict(zip("AQR", (A, *np.linalg.qr(A)), strict=True))

@@ -10,6 +10,7 @@ from gserr.files import write_text
 from gserr.reports.check import describe_report
 from gserr.reports.document import printable
 from gserr.reports.figures import plot_blocks, to_bytes
+from gserr.reports.figures.text import method_title
 from gserr.results import Report
 from gserr.version import __version__
 
@@ -37,8 +38,9 @@ holds to all orders, for this run.</footer>
 
 
 def write_report(report: Report, path: str | os.PathLike[str]) -> None:
+    title = f"{method_title(report.method)} check of {report.source or 'a matrix'}"
     page = _PAGE.format(
-        title=html.escape(printable(f"BCGS2 check of {report.source or 'a matrix'}")),
+        title=html.escape(printable(title)),
         summary=describe_report(report, flags=True).html(),
         figure=base64.b64encode(to_bytes(plot_blocks(report))).decode(),
         everything=describe_report(report, everything=True, flags=True).html(),
