@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import gserr
 from gserr import experiments
 from gserr.errors import InputError
 from gserr.experiments.runs.runner import Job
@@ -35,6 +36,7 @@ EXPECT = MATRIX + '[[expect]]\nclaim = "c"\n'
         (MATRIX + "sweep.k = [nan]", "must be a finite number"),
         (MATRIX + "sweep = {a = {from=1, to=2000}, b = {from=1, to=2000}}", "above the limit"),
         (MATRIX + "methods = 'bcgs3'", 'methods: unknown method "bcgs3". Did you mean'),
+        (MATRIX + "methods = {name = 'solvers', label = 'a'}", "Leave out its label"),
         (MATRIX + "local_qrs = 'bcgs'", 'local_qrs: "bcgs" is a block method'),
         (MATRIX + "arithmetics = 'float65'", 'arithmetics: unknown arithmetic "float65"'),
         (MATRIX + "block_sizes = [2, 0]", "block_sizes 2: must be a whole number of at least 1"),
@@ -161,3 +163,10 @@ def test_the_limit_is_on_the_sum_over_the_grids_at_the_size_that_is_run(monkeypa
 def test_a_huge_range_from_python_is_refused():
     with pytest.raises(InputError, match="seeds: more than 1000000 values"):
         parse_spec({"seeds": range(10**30)}, "")
+
+
+def test_solvers_stands_for_the_same_methods_as_in_compare(run):
+    methods = ["mgs", "solvers"]
+    ran = [row["method"] for row in run(methods=methods).rows]
+    assert ran == [trial.method for trial in gserr.compare("hilbert:m=8,n=4", methods)]
+    assert {"slepc", "arpack"} < set(ran)

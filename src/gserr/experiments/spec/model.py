@@ -20,6 +20,8 @@ from pydantic import (
     model_validator,
 )
 
+from gserr.algorithms.catalogue import BUILT_IN
+from gserr.algorithms.registry import METHODS
 from gserr.errors import InputError, unknown_name
 from gserr.experiments.spec.columns import SWEEP, TABLES
 from gserr.experiments.spec.formulas import term
@@ -120,6 +122,19 @@ class MethodSpec(Named):
     gram_arithmetic: str | None = None
 
 
+def _with_solvers(methods: list[MethodSpec]) -> list[MethodSpec]:
+    """As in `gserr.compare`, "solvers" stands for all solvers' defaults."""
+    expanded = []
+    for method in methods:
+        if method.name != "solvers" or method.name in METHODS:
+            expanded.append(method)
+        elif method.label:
+            raise InputError('"solvers" stands for several methods. Leave out its label.')
+        else:
+            expanded += [method.model_copy(update={"name": x.name}) for x in BUILT_IN if x.solver]
+    return expanded
+
+
 class Progression(Section):
     """Its values are in decimal, where 0.1 three times is 0.3 and the last one is not missed."""
 
@@ -192,7 +207,7 @@ class Choices(Section):
     """The lists whose every combination is run."""
 
     matrices: Some[MatrixSpec] = []
-    methods: Some[MethodSpec] = [MethodSpec(name="bcgs2")]
+    methods: Annotated[Some[MethodSpec], AfterValidator(_with_solvers)] = [MethodSpec(name="bcgs2")]
     local_qrs: Some[str] = []
     block_sizes: Some[BlockSize] = []
     arithmetics: Some[Named] = []
