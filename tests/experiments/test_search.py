@@ -60,6 +60,12 @@ def test_the_command(gserr_command, tmp_path):
     )
 
 
+def test_the_passes_can_be_maximized():
+    found = gserr.search("4x3", "passes", method="slepc", budget=16)
+    (trial,) = gserr.compare(found.A, "slepc")
+    assert found.value == sum(trial.passes) / 3 > 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -69,6 +75,8 @@ def test_the_command(gserr_command, tmp_path):
         ({"maximize": "verdict"}, "is a word"),
         ({"where": "kappa"}, "no condition"),
         ({"where": "verdict == guaranted"}, 'Did you mean "guaranteed"'),
+        ({"where": "verdict < guaranteed"}, 'Write "verdict == WORD"'),
+        ({"where": "1 < verdict"}, 'Write "verdict == WORD"'),
         ({"where": "1 < kappa < 0.5"}, "none of 16 matrices"),
     ],
 )

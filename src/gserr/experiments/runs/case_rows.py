@@ -32,7 +32,7 @@ from gserr.measurement.errors import Factors, Measured
 from gserr.measurement.scaled import Gram, norm
 from gserr.process import one_blas_thread
 from gserr.reports.figures.block_rows import RATIOS, block_rows, slack_rows
-from gserr.results import Kappa, StepReport
+from gserr.results import Kappa, StepReport, Trial
 
 _PAIRED_COLUMNS = 16
 _EXACT_BITS = 256
@@ -94,7 +94,7 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         "cholesky_residual": result.cholesky_residual,
         "outcome": result.outcome,
         "syncs": result.syncs,
-        "passes": result.passes and sum(result.passes) / len(result.passes),
+        "passes": mean_passes(result),
     }
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):
@@ -112,6 +112,10 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         if "certificate" in case.record:
             row |= certified(Factors(A, Q, R, fl))
     return tables
+
+
+def mean_passes(result: Trial) -> float | None:
+    return sum(result.passes) / len(result.passes) if result.passes else None
 
 
 def theory_tables(

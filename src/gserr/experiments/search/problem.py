@@ -15,10 +15,11 @@ from gserr.algorithms.method import Method
 from gserr.algorithms.plan import Options, Plan
 from gserr.algorithms.registry import METHODS
 from gserr.analysis.outcome import outcome_of
+from gserr.analysis.trial import trial
 from gserr.arithmetic import Matrix
 from gserr.arithmetic.multiprecision import Multiprecision
 from gserr.errors import BreakdownError, InputError, unknown_name
-from gserr.experiments.runs.case_rows import certified, distances, theory_tables
+from gserr.experiments.runs.case_rows import certified, distances, mean_passes, theory_tables
 from gserr.experiments.spec.columns import TABLES, WORDS, Row
 from gserr.experiments.spec.formulas import term
 from gserr.matrices.source import Source
@@ -72,10 +73,14 @@ class Problem:
                     f'"{clause}" is no condition. Write it like "kappa < 1e8" or '
                     '"verdict == guaranteed", and join several with "and".'
                 )
-            if parts[0] in WORDS:
+            if name := next((part for part in parts if part in WORDS), None):
+                if len(parts) > 3 or parts[0] != name or parts[1] not in ("==", "=", "!="):
+                    raise InputError(
+                        f'"{clause}": {name} is a word. Write "{name} == WORD" or "{name} != WORD".'
+                    )
                 parts[2] = parts[2].strip("'\"")
-                if parts[2] not in WORDS[parts[0]] or parts[1] not in ("==", "=", "!="):
-                    raise unknown_name(parts[0], parts[2], WORDS[parts[0]])
+                if parts[2] not in WORDS[name]:
+                    raise unknown_name(name, parts[2], WORDS[name])
             found += [(parts[i], parts[i + 1], parts[i + 2]) for i in range(0, len(parts) - 2, 2)]
         return found
 
@@ -129,6 +134,8 @@ class Measurements(dict[str, Any]):
             return {name: factors.measured.residual()}
         if name == "cholesky_residual":
             return {name: factors.errors.cholesky_residual}
+        if name == "passes":
+            return {name: mean_passes(trial(self.source, self.plan))}
         if name == "outcome":
             errors = self.get("certified_loss"), self.get("certified_residual")
             return {name: outcome_of(*errors, self["n"], self["u"])}
