@@ -110,10 +110,9 @@ def command(
             add_factors(document, Q, R, fl)
         if counts := passes_taken(run):
             document.paragraph(counts)
+        saved = f" Q and R are saved in {out}." if out else ""
         document.paragraph(
             f"The loss of orthogonality {run.loss_name} is {number(errors.orthogonality)}, and the "
-            f"residual ||A - QR|| / ||A|| is {number(errors.residual)}."
-            + f" Q and R are saved in {out}."
-            * bool(out)
+            f"residual ||A - QR|| / ||A|| is {number(errors.residual)}.{saved}"
         )
         output.show(document)

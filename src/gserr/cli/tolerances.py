@@ -1,5 +1,6 @@
 """--tolerance: an exit status from the certified errors."""
 
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Annotated
 
@@ -20,11 +21,11 @@ Tolerance = Annotated[
 
 def parse(text: str | None) -> Decimal | None:
     """As a decimal, which also holds a tolerance such as 1e-400."""
-    try:
-        if text is None or Decimal(text) >= 0:
-            return None if text is None else Decimal(text)
-    except InvalidOperation:
-        pass
+    if text is None:
+        return None
+    with suppress(InvalidOperation):
+        if (limit := Decimal(text)) >= 0:
+            return limit
     raise InputError(f'--tolerance takes a number of at least 0, such as 1e-12, not "{text}".')
 
 

@@ -126,16 +126,15 @@ def describe_inner(name: str | None) -> str:
 
 
 def _setting(report: Report) -> str:
-    gram = f", Gram matrices in {report.gram_arithmetic}" if report.gram_arithmetic else ""
-    gram *= "gram_arithmetic" not in report.idle
-    gram += describe_inner(report.inner)
+    gram_used = report.gram_arithmetic and "gram_arithmetic" not in report.idle
+    gram = f", Gram matrices in {report.gram_arithmetic}" if gram_used else ""
     source = f"{report.source}: " if report.source else ""
     covered = report.orthogonality.bound is not None
     details = f", local QR {report.local_qr}, d1 = {report.d1:g}" if covered else ""
     return (
         f"{source}{report.m} x {report.n}, {describe_blocks(report.blocks)}\n"
         f"{report.method} in {report.arithmetic} (u = {number(report.unit_roundoff)})"
-        f"{gram}{details}"
+        f"{gram}{describe_inner(report.inner)}{details}"
     )
 
 

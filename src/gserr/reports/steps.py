@@ -67,10 +67,13 @@ def joined(parts: Sequence[str]) -> str:
     return parts[0] if len(parts) == 1 else f"{parts[0]} + {parts[1]}i".replace("+ -", "- ")
 
 
-def title(block: BlockSteps, steps: Steps) -> str:
+def columns_of(block: BlockSteps) -> str:
     first, last = block.first_column, block.first_column + block.width - 1
-    columns = f"Column {first}" if first == last else f"Columns {first} to {last}"
-    return columns + f", sweep {block.sweep}" * (steps.blocks[-1].sweep > 1)
+    return f"column {first}" if first == last else f"columns {first} to {last}"
+
+
+def title(block: BlockSteps, steps: Steps) -> str:
+    return columns_of(block).capitalize() + f", sweep {block.sweep}" * (steps.blocks[-1].sweep > 1)
 
 
 def remarks(one: PassSteps, block: BlockSteps) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce, singledispatch
+from functools import singledispatch
 
 from gserr.reports.certificate import describe_certificate
 from gserr.reports.check import describe_blocks, describe_inner, describe_kappa, describe_report
@@ -57,11 +57,7 @@ def _comparison(c: Comparison) -> Document:
 
 def comparison_latex(comparison: Comparison) -> str:
     """A `tabular` for the package booktabs, below comments that say what was run."""
-    typeset = {"||": "‖", " - ": " − ", " / ": "/", "'": "′", "^2": "²"}
-    errors = [
-        reduce(lambda text, pair: text.replace(*pair), typeset.items(), name)
-        for name in (_WEIGHTED if comparison.inner else _ERRORS)
-    ]
+    errors = map(_typeset, _WEIGHTED if comparison.inner else _ERRORS)
     header = ["method", "outcome", *errors, "syncs", "seconds"]
     rows: list[list[Cell]] = [
         [
@@ -74,18 +70,21 @@ def comparison_latex(comparison: Comparison) -> str:
     return comments + Document().table(header, rows, "llrrrrr").latex()
 
 
+def _typeset(formula: str) -> str:
+    for typed, symbol in {"||": "‖", " - ": " − ", " / ": "/", "'": "′", "^2": "²"}.items():
+        formula = formula.replace(typed, symbol)
+    return formula
+
+
 def _setting(c: Comparison) -> list[str]:
-    by_blocks = [trial for trial in c if trial.local_qr]
     lines = [
         f"{c.source}: " * bool(c.source)
         + f"{c.m} x {c.n}, {c.arithmetic} (u = {number(c.unit_roundoff)})"
         + describe_inner(c.inner),
         describe_kappa(c.kappa),
-        *(
-            f"Block methods: {describe_blocks(t.blocks)}, local QR {t.local_qr}"
-            for t in by_blocks[:1]
-        ),
     ]
+    if t := next((trial for trial in c if trial.local_qr), None):
+        lines.append(f"Block methods: {describe_blocks(t.blocks)}, local QR {t.local_qr}")
     return [line for line in lines if line]
 
 

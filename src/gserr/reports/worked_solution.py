@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gserr.reports.latex import escape_latex
-from gserr.reports.steps import Numeral, entries, joined, remarks, title
+from gserr.reports.steps import Numeral, columns_of, entries, joined, remarks, title
 from gserr.results import BlockSteps, Quantity, Steps
 
 _WIDEST = 64  # characters of a computed matrix and its exact one, side by side
@@ -25,20 +25,20 @@ def worked_solution(steps: Steps) -> str:
 
 def _block(block: BlockSteps, digits: int) -> Iterator[str]:
     S, Y, R, Q, B = "SYRQB" if block.width > 1 else "syrqb"
-    first, last = block.first_column, block.first_column + block.width - 1
-    columns = f"column {first}" if first == last else f"columns {first} to {last}"
-    yield f"Let ${B}$ be {columns} of " + ("$A$." if block.sweep == 1 else "the last sweep's $Q$.")
+    whole = "$A$" if block.sweep == 1 else "the last sweep's $Q$"
+    yield f"Let ${B}$ be {columns_of(block)} of {whole}."
     several = len(block.passes) > 1
     for i, one in enumerate(block.passes, 1):
         k = f"_{{{i}}}" * several
         given = B if i == 1 else f"{Q}_{{{i - 1}}}"
-        formulas = {"S": S + k, "Y": f"{Y}{k} = {given}" + f" - U {S}{k}" * (first > 1)}
-        formulas |= {"R": R + k, "Q": Q + k}
-        if one.kept is not None:
-            yield f"Pass {i}" * several or "We"
-            yield f"project{'s' * several} ${given}$ against $U$, and then factor{'s' * several}"
-        else:
+        projected = given + f" - U {S}{k}" * (block.first_column > 1)
+        formulas = {"S": S + k, "Y": f"{Y}{k} = {projected}", "R": R + k, "Q": Q + k}
+        if one.kept is None:
             yield "We factor"
+        elif several:
+            yield f"Pass {i}\nprojects ${given}$ against $U$, and then factors"
+        else:
+            yield f"We\nproject ${given}$ against $U$, and then factor"
         yield f"${Y}{k} = {Q}{k} {R}{k}$:"
         yield from (_equation(formulas[x.name], x, digits) for x in one.quantities)
         if one.kept is not None:

@@ -50,10 +50,12 @@ def draw(
         )
     if plot.kind == "lines":
         sheet = _lines(plot, spec, panels, axes, style)
+    elif plot.kind == "map":
+        sheet = _maps(plot, panels, axes, style)
+    elif plot.kind == "blocks":
+        sheet = _blocks(panels, axes, style)
     else:
-        sheet = {"map": _maps, "blocks": _blocks, "slack": _slack}[plot.kind](
-            plot, panels, axes, style
-        )
+        sheet = draw_slack(panels, axes, style=style)
     return sheet.finish(plot.title or spec.title, _note(plot, rows), plot.caption)
 
 
@@ -92,7 +94,7 @@ def _sheet_of(panels: Sequence[Panel], axes: Any, style: FigureStyle, across: in
     return sheet
 
 
-def _blocks(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
+def _blocks(panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
     pairs = [block_panels(rows, title) for title, rows in panels.items()]
     rows = list(zip(*pairs, strict=True))
     drawn = [replace(panel, y_range=shared_range(row)) for row in rows for panel in row]
@@ -121,37 +123,33 @@ def _maps(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
         Map({at: cell(group) for at, group in grouped(rows, place).items()}, title)
         for title, rows in panels.items()
     ]
-    across = min(
-        len(maps), plot.across or 4, _MOST_ACROSS["map"] if style == "paper" else len(maps)
-    )
+    across = min(len(maps), plot.across or 4)
+    if style == "paper":
+        across = min(across, _MOST_ACROSS["map"])
     sheet = sheet_for(maps, axes, across, style)
     labels = plot.x_label or x.label, plot.y_label or y.label, value.label
     draw_maps(maps, sheet, labels, plot.range)
     return sheet
 
 
-def _slack(plot: Plot, panels: Panels, axes: Any, style: FigureStyle) -> Sheet:
-    return draw_slack(panels, axes, style=style)
-
-
 def _note(plot: Plot, rows: list[Row]) -> str:
     """What all the rows have in common."""
 
-    def shared(*names: str) -> Any:
-        values = {tuple(map(row.get, names)) for row in rows if row.get(names[0]) is not None}
+    def shared(name: str) -> Any:
+        values = {row.get(name) for row in rows} - {None}
         return values.pop() if len(values) == 1 else None
 
-    parts = [f"Matrix: {x[0]}" for x in [shared("matrix_label")] if x]
-    sizes = [f"{x[0]} × {x[1]}" for x in [shared("m", "n")] if x]
-    parts += sizes or [f"{name} = {x[0]}" for name in "mn" if (x := shared(name))]
-    parts += [x[0] for x in [shared("method_label")] if x]
+    matrix, m, n = shared("matrix_label"), shared("m"), shared("n")
+    parts = [matrix and f"Matrix: {matrix}"]
+    parts += [f"{m} × {n}"] if m and n else [m and f"m = {m}", n and f"n = {n}"]
+    parts.append(shared("method_label"))
     blocked = [row for row in rows if row["local_qr"]]
     if len({row["block_size"] for row in blocked}) == 1:
         parts.append(f"block size {blocked[0]['block_size']}")
-    parts += [describe("local_qr", x[0]) for x in [shared("local_qr")] if x]
-    parts += [x[0] for x in [shared("arithmetic_label")] if x]
-    parts += [f"u = {number(x[0])}" for x in [shared("u")] if x]
+    parts += [describe("local_qr", shared("local_qr")), shared("arithmetic_label")]
+    if u := shared("u"):
+        parts.append(f"u = {number(u)}")
     seeds = len({row["seed"] for row in rows} - {None})
     if seeds > 1 and plot.kind != "blocks" and "seed" not in [*plot.x, *(plot.series or [])]:
         parts.append(f"{'median and range' if plot.kind == 'lines' else 'middle'} of {seeds} seeds")
-    return ", ".join(parts)
+    return ", ".join(filter(None, parts))

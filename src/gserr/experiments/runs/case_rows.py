@@ -99,7 +99,8 @@ def _tables(case: Case) -> dict[str, list[Row]]:
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):
         tables |= theory_tables(source, plan, case.d1, case.record)
-        tables["rows"] = [row := row | tables["rows"][0]]
+        row |= tables["rows"][0]
+        tables["rows"] = [row]
     if {"columns", "pairs", "distance", "certificate"} & set(case.record) and not result.breakdown:
         A = source.matrix(run := plan.start())
         Q, R = plan.run(A, run)
@@ -130,7 +131,8 @@ def theory_tables(
         tables["blocks"] = block_rows(run.leading, run.steps)
     if not plan.method.is_bcgs2:
         return tables
-    (word, reason), steps = verdict(run, list(findings(run))), block_rows((), run.steps)
+    word, reason = verdict(run, list(findings(run)))
+    steps = block_rows((), run.steps)
     tables["rows"][0] |= {
         "verdict": word,
         "reason": reason,

@@ -117,9 +117,8 @@ class _Drawing:
         axes.spines["left"].set_bounds(self.low, self.high)
         axes.axhspan(self.high, axes.get_ylim()[1], color=PALE, linewidth=0, zorder=2.1)
         first = min(self.place(x) for series in self.panel.series for x in series.breakdowns)
-        if (axes.transScale + axes.transLimits).transform((first, self.high))[
-            0
-        ] * self.letters > 13:
+        free, _ = (axes.transScale + axes.transLimits).transform((first, self.high))
+        if free * self.letters > 13:  # the word fits to the left of the first cross
             axes.text(
                 0.015, 1 - self.band / 2, "breakdown", transform=axes.transAxes, size=8, color=GREY,
                 style="italic", va="center", zorder=2.2, in_layout=False,
@@ -163,7 +162,8 @@ class _Drawing:
 
     def _around(self, series: Series, shift: float, depth: float) -> None:
         """Its bounds, its printed values and its breakdowns."""
-        colour, look = series.style.colour, dict[str, Any]()
+        colour = series.style.colour
+        look: dict[str, Any]
         if series.bound:
             joined = self.place.joined and len(series.bound) > 1
             look = {"ls": "--"} if joined else {"marker": "_", "ms": 16, "mew": 1.5, "ls": ""}
@@ -241,11 +241,9 @@ class _XAxis:
 
     def dodge(self, index: int) -> float:
         """Series that share a name on the axis stand side by side."""
-        return (
-            (index - (self._abreast - 1) / 2) * min(0.15, 0.7 / self._abreast)
-            if self._abreast > 1
-            else 0
-        )
+        if self._abreast == 1:
+            return 0
+        return (index - (self._abreast - 1) / 2) * min(0.15, 0.7 / self._abreast)
 
     def set_up(self, axes: Axes, letters: int) -> None:
         places = [self(x) for x in self.values] or [1]

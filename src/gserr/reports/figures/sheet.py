@@ -112,12 +112,12 @@ class Sheet:
             lines += [f"({escape_latex(note).rstrip('.')}.)"] if note else []
             self.figure.caption = "\\caption{" + "\n".join(lines) + "}\n"
             return self._for_paper()
-        letters = self.figure.get_figwidth()
+        inches = self.figure.get_figwidth()
         if not self.borrowed:
             left: dict[str, Any] = {"x": 0.01, "ha": "left"}
-            self.figure.suptitle(literal(title, int(9 * letters)), size=12.5, weight="bold", **left)
+            self.figure.suptitle(literal(title, int(9 * inches)), size=12.5, weight="bold", **left)
             if note:
-                self.figure.supxlabel(literal(note, int(15 * letters)), size=8.5, c=GREY, **left)
+                self.figure.supxlabel(literal(note, int(15 * inches)), size=8.5, c=GREY, **left)
         if self.legend:
             options: dict[str, Any] = {"fontsize": 9, "handlelength": 2.4}
             if self.borrowed:

@@ -31,6 +31,11 @@ def superscript(exponent: int) -> str:
     return str(exponent).translate(_RAISED)
 
 
+def subscript(text: str) -> str:
+    """With its digits lowered: "f1" is "f₁"."""
+    return text.translate(_LOWERED)
+
+
 def power_of_ten(exponent: int) -> str:
     return {0: "1", 1: "10"}.get(exponent, f"10{superscript(exponent)}")
 
@@ -57,7 +62,7 @@ def number(x: Any) -> str:
 
 def symbols(text: str) -> str:
     """The mathematics that stored rows spell in ASCII: "R_2 R_1" is "R₂ R₁"."""
-    text = re.sub(r"\b([LRSq])_?(\d+)\b", lambda x: x[1] + x[2].translate(_LOWERED), text)
+    text = re.sub(r"\b([LRSq])_?(\d+)\b", lambda x: x[1] + subscript(x[2]), text)
     text = text.replace("Q_B", "Qₖ").replace("gamma", "γ").replace(" - ", " − ")
     return re.sub(r"(?<=[A-Z₀-₉])'(?!s\b)", "′", text)
 

@@ -10,14 +10,12 @@ from typing import Any, Literal
 from gserr.experiments.spec.columns import Row, column
 from gserr.experiments.spec.formulas.functions import function
 from gserr.magnitude import magnitude, plain, ratio
-from gserr.reports.figures.text import superscript
+from gserr.reports.figures.text import subscript, superscript
 
 MAX_POWER = 10_000
 _FARTHEST = magnitude(1, 10**9)
 
 Kind = Literal["number", "column", "sum", "product", "power", "call"]
-
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,7 @@ class Term:
                 return base + (superscript(int(power)) if whole else f"^{self.parts[1]._atom}")
         if self.text == "sqrt":
             return f"√{self.parts[0]._atom}"
-        return f"{self.text.translate(_SUBSCRIPTS)}({', '.join(x.symbols for x in self.parts)})"
+        return f"{subscript(self.text)}({', '.join(x.symbols for x in self.parts)})"
 
     @property
     def _factor(self) -> str:
