@@ -32,7 +32,7 @@ from gserr.measurement.errors import Factors, Measured
 from gserr.measurement.scaled import Gram, norm
 from gserr.process import one_blas_thread
 from gserr.reports.figures.block_rows import RATIOS, block_rows, slack_rows
-from gserr.results import Kappa, StepReport
+from gserr.results import Kappa, StepReport, Trial
 
 _PAIRED_COLUMNS = 16
 _EXACT_BITS = 256
@@ -94,12 +94,13 @@ def _tables(case: Case) -> dict[str, list[Row]]:
         "cholesky_residual": result.cholesky_residual,
         "outcome": result.outcome,
         "syncs": result.syncs,
-        "passes": result.passes and sum(result.passes) / len(result.passes),
+        "passes": mean_passes(result),
     }
     tables = {"rows": [row], "timings": [{"seconds": result.seconds}]}
     if {"verdict", "blocks", "slack"} & set(case.record):
         tables |= theory_tables(source, plan, case.d1, case.record)
-        tables["rows"] = [row := row | tables["rows"][0]]
+        row |= tables["rows"][0]
+        tables["rows"] = [row]
     if {"columns", "pairs", "distance", "certificate"} & set(case.record) and not result.breakdown:
         A = source.matrix(run := plan.start())
         Q, R = plan.run(A, run)
@@ -114,6 +115,10 @@ def _tables(case: Case) -> dict[str, list[Row]]:
     return tables
 
 
+def mean_passes(result: Trial) -> float | None:
+    return sum(result.passes) / len(result.passes) if result.passes else None
+
+
 def theory_tables(
     source: Source, plan: Plan, d1: float | None, record: Collection[str]
 ) -> dict[str, list[Row]]:
@@ -126,7 +131,8 @@ def theory_tables(
         tables["blocks"] = block_rows(run.leading, run.steps)
     if not plan.method.is_bcgs2:
         return tables
-    (word, reason), steps = verdict(run, list(findings(run))), block_rows((), run.steps)
+    word, reason = verdict(run, list(findings(run)))
+    steps = block_rows((), run.steps)
     tables["rows"][0] |= {
         "verdict": word,
         "reason": reason,
