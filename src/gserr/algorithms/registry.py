@@ -56,6 +56,13 @@ def in_order() -> list[Method]:
     return sorted(METHODS.copy().values(), key=place)  # another thread may register one meanwhile
 
 
+def members(method: MethodLike) -> list[Any]:
+    """The word "solvers" stands for all solvers' defaults, and anything else for itself."""
+    if method != "solvers" or method in METHODS:
+        return [method]
+    return [entry.name for entry in BUILT_IN if entry.solver]
+
+
 def find_method(method: MethodLike, kind: str = "method") -> Method:
     """The entry for a name with its settings, one of BlockStab's identifiers, or a function."""
     if callable(method):

@@ -7,9 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gserr.algorithms.catalogue import BUILT_IN
 from gserr.algorithms.plan import Options
-from gserr.algorithms.registry import METHODS, LocalQRLike, MethodLike
+from gserr.algorithms.registry import LocalQRLike, MethodLike, members
 from gserr.analysis.run import make_plan
 from gserr.analysis.trial import trial
 from gserr.api.sources import source_of, weight_source
@@ -40,7 +39,7 @@ def compare(
     `progress(done, total)` is called after each.
     """
     methods = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
-    methods = [method for given in methods for method in _members(given)]
+    methods = [method for given in methods for method in members(given)]
     if not methods:
         raise InputError("there are no methods to compare.")
     source, M = source_of(A), weight_source(inner)
@@ -61,9 +60,3 @@ def compare(
     return Comparison(
         source.name, m, n, plan.fl.name, u, kappa, tuple(trials), M.label if M else None
     )
-
-
-def _members(method: MethodLike) -> Sequence[MethodLike]:
-    if method != "solvers" or method in METHODS:
-        return [method]
-    return [entry.name for entry in BUILT_IN if entry.solver]

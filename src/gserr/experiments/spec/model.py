@@ -20,8 +20,7 @@ from pydantic import (
     model_validator,
 )
 
-from gserr.algorithms.catalogue import BUILT_IN
-from gserr.algorithms.registry import METHODS
+from gserr.algorithms.registry import members
 from gserr.errors import InputError, unknown_name
 from gserr.experiments.spec.columns import SWEEP, TABLES
 from gserr.experiments.spec.formulas import term
@@ -126,12 +125,10 @@ def _with_solvers(methods: list[MethodSpec]) -> list[MethodSpec]:
     """As in `gserr.compare`, "solvers" stands for all solvers' defaults."""
     expanded = []
     for method in methods:
-        if method.name != "solvers" or method.name in METHODS:
-            expanded.append(method)
-        elif method.label:
+        names = members(method.name)
+        if method.label and len(names) > 1:
             raise InputError('"solvers" stands for several methods. Leave out its label.')
-        else:
-            expanded += [method.model_copy(update={"name": x.name}) for x in BUILT_IN if x.solver]
+        expanded += [method.model_copy(update={"name": name}) for name in names]
     return expanded
 
 
