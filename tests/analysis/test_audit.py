@@ -1,7 +1,6 @@
-"""The lemma audit. GSERR_AUDIT_CASES=2000 makes the sweep a long one."""
+"""The lemma audit."""
 
 import math
-import os
 
 import mpmath
 import numpy as np
@@ -13,7 +12,6 @@ from gserr.arithmetic.hardware.blas import Blas
 from gserr.matrices.gallery import GALLERY, RangeError
 
 EQUATIONS = [f"2.{i}" for i in (8, 9, 10, 11, 14, 16, 28, 29)] + [f"3.{i}" for i in (7, 9, 21, 22)]
-CASES = int(os.environ.get("GSERR_AUDIT_CASES", "120"))
 
 
 def broken(report):
@@ -44,9 +42,10 @@ def draw_case(seed):
     }
 
 
-def test_no_inequality_fails_while_its_hypotheses_hold():
-    findings, tested = [], dict.fromkeys(EQUATIONS, 0)
-    for seed in range(CASES):
+def test_no_inequality_fails_while_its_hypotheses_hold(seeds):
+    findings, tested, d1 = [], dict.fromkeys(EQUATIONS, 0), 0
+    closest = dict.fromkeys(EQUATIONS, 0)
+    for seed in seeds(120):
         matrix, options = draw_case(seed)
         try:
             report = gserr.check(matrix, lemmas=True, advise=None, **options)
@@ -56,8 +55,12 @@ def test_no_inequality_fails_while_its_hypotheses_hold():
         assert report.verdict != "violated", (matrix, options)
         for row in report.lemmas:
             tested[row.equation] += row.hypotheses_met
+            if row.hypotheses_met and row.bound:
+                closest[row.equation] = max(closest[row.equation], float(row.observed / row.bound))
+        d1 = max(d1, report.d1_needed or 0)
+    print(f"{sum(tested.values())} inequalities, d1 up to {d1:.2f}, closest: {closest}")
     assert not findings
-    assert min(tested.values()) > CASES / 2
+    assert min(tested.values()) > len(seeds(120)) / 2
 
 
 @pytest.mark.parametrize("arithmetic", ["float64", "float32", "mpmath:prec=90"])

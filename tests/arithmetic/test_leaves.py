@@ -5,6 +5,12 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import gserr
+from gserr.arithmetic.hardware import leaves
+
+
+@pytest.fixture(autouse=True)
+def threads_for_any_block(monkeypatch):
+    monkeypatch.setattr(leaves, "_WORTH_THREADS", 0)
 
 
 def normal(rng, m, n, dtype):

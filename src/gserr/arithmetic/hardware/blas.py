@@ -8,7 +8,7 @@ import numpy as np
 
 from gserr.arithmetic import kernels, scalars
 from gserr.arithmetic.hardware import floats, reflections, strided
-from gserr.arithmetic.hardware.leaves import each, leaves_of, total
+from gserr.arithmetic.hardware.leaves import each, leaves_of, total, worth_threads
 from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.operations import Exponents, Matrix
 from gserr.arithmetic.protocol import Arithmetic
@@ -35,7 +35,7 @@ class Blas(Arithmetic):
     def _leaves(self, X: Matrix) -> list[slice]:
         """BLAS's threads keep spinning after each call, and would slow down those of Householder
         QR. So once a run has needed that, it shares out its products too."""
-        return leaves_of(X) if self._by_leaves else []
+        return leaves_of(X) if self._by_leaves and worth_threads(X) else []
 
     def block_size(self, m: int, n: int) -> int:
         # At least four blocks where n allows, or the analysis would have no steps to speak of.

@@ -12,6 +12,7 @@ from gserr.arithmetic.hardware.threads import shared_sum
 from gserr.arithmetic.operations import Matrix
 
 _ROWS, _FEWEST, _WIDEST = 4096, 4, 128
+_WORTH_THREADS = 2**22  # entries
 
 
 def leaves_of(B: Matrix) -> list[slice]:
@@ -20,6 +21,10 @@ def leaves_of(B: Matrix) -> list[slice]:
     if count < _FEWEST or not 1 < p <= _WIDEST:
         return []
     return [slice(*ends) for ends in pairwise(m * i // count for i in range(count + 1))]
+
+
+def worth_threads(B: Matrix) -> bool:
+    return bool(B.size >= _WORTH_THREADS)
 
 
 def each(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:

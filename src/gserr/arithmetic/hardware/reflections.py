@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from gserr.arithmetic.hardware import strided
-from gserr.arithmetic.hardware.leaves import each, leaves_of
+from gserr.arithmetic.hardware.leaves import each, leaves_of, worth_threads
 from gserr.arithmetic.hardware.routines import routine
 from gserr.arithmetic.operations import Matrix
 from gserr.process import one_blas_thread
@@ -65,11 +67,12 @@ def householder(B: Matrix) -> tuple[Matrix, Matrix]:
     """
     if B.size <= _SMALL:
         return _small(B)
-    if not (leaves := each(lambda I: _Reflections(B[I]), leaves_of(B))):
+    over: Any = each if worth_threads(B) else map
+    if not (leaves := list(over(lambda I: _Reflections(B[I]), leaves_of(B)))):
         return _directly(B)
     # The Q of stacked triangles is again stacked triangles, with exact zeros.
-    with one_blas_thread():
+    with one_blas_thread() if worth_threads(B) else nullcontext():
         W, R = _directly(np.asfortranarray(np.vstack([leaf.R for leaf in leaves])))
     parts = np.split(W, len(leaves))
-    each(lambda i: leaves[i].form_q(parts[i]), list(range(len(leaves))))
+    list(over(lambda i: leaves[i].form_q(parts[i]), list(range(len(leaves)))))
     return B, R
