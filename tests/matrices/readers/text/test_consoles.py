@@ -71,6 +71,10 @@ def test_titles_and_footers_may_hold_digits(title):
         assert load(text).values.tolist() == A
 
 
+def test_the_header_option_makes_names_of_what_looks_like_a_scale():
+    assert load("x 100\n" + SPACED, header=True).names == ("x", "100")
+
+
 def test_julias_fractions_stay_exact():
     values = load("[1//1 1//2;\n 1//2 1//3;\n 1//3 1//4]\n", exact=True).values
     assert values.tolist() == [[Fraction(1, i + j + 1) for j in range(2)] for i in range(3)]
@@ -81,7 +85,7 @@ def test_a_stated_float32_has_float32s_digits():
 
 
 @pytest.mark.parametrize("index", [None, [7, 4, 9], pd.Index([3, 2, 1], name="id"), list("abc")])
-@pytest.mark.parametrize("names", [["x", "y"], ["load in kg", "t2"], ["x"]])
+@pytest.mark.parametrize("names", [["x", "y"], ["load in 1000 kg", "t2"], ["x"]])
 def test_a_printed_frame(index, names):
     expected = np.array(A)[:, : len(names)]
     table = load(str(pd.DataFrame(expected, index, names)))
@@ -122,6 +126,10 @@ def test_a_coordinate_list_is_pointed_out_and_an_option_settles_it():
         (str(scipy.sparse.csr_array(A)), "(0, 0)"),
         ("All values x 1e-3\n" + SPACED, "x 1e-3"),
         ("scale factor: 25\nx y\n" + SPACED, "scale factor"),
+        ("scale = 1e3\n1 2 3\n4 5 6\n", "scale = 1e3"),
+        ("in units of 1000\n1 2 3 4\n5 6 7 8\n", "units of"),
+        (f'ans =\n{pd.DataFrame(A).to_json(orient="split")}\ntimes 1000\n', "more numbers"),
+        (f"Out[7]:\n{pd.DataFrame(A).to_json()}\nx 1e3\n", "more numbers"),
         ("x,y\n10^3 m,s\n1.5,2\n", "10^3"),
         (SPACED + "\nto be multiplied by 1000\n", "multiplied"),
         ("rows 4 to 6\n" + SPACED, "rows 4 to 6"),

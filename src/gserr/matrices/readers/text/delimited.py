@@ -60,7 +60,10 @@ def read_delimited(text: Text, request: Request) -> Table:
         ambiguities.check_commas(rows, request)
     comment = max((line for line in found.comments if line[0] < rows[0][0]), default=None)
     layout = find_layout(rows, comment, delimiter, request)
-    skipped += [line for line in rows[: layout.start] if line[0] != layout.header]
+    for number, line in rows[: layout.start]:
+        doubted = not request.options.header and strays.fits_by_chance(line, layout.names or ())
+        if number != layout.header or doubted:
+            skipped.append((number, line))
     del rows[: layout.start]
     if inside := [number for number in found.blanks if rows[0][0] < number < rows[-1][0]]:
         request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")

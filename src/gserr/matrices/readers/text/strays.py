@@ -14,6 +14,7 @@ import numpy as np
 from gserr.arithmetic.scalars import to_double
 from gserr.matrices.readers.quoting import quoted
 from gserr.matrices.readers.request import Request
+from gserr.matrices.readers.text.dialect import is_numeric
 from gserr.matrices.readers.text.signatures import PROMPT
 
 _POWER = r"(?:\d[\d.]*e[-+]?\d+|1[0,]{2,}|0?\.0*1)(?![\d.])"
@@ -33,6 +34,7 @@ _SIZE = re.compile(
     r"(?=\W*$| +(?:columns|matrix|array|double|single|complex|dataframe))",
     re.IGNORECASE,
 )
+_LITERAL = re.compile(r"^\s*(?:\{|\[\[).*[]}]\s*$")
 _PROSE = re.compile(r"[^\W\d_]|^\D*$|\d{4}[-/.]\d|\d[-/.]\d{4}|\d:\d\d|[-=*]{3}")
 _SINGLE = re.compile(r"\b(?:[Ff]loat32|FloatTensor|complex64|ComplexF32|single)\b|_FN004|_FC008")
 
@@ -47,10 +49,18 @@ def check_skipped(
             continue
         if size and (size[1] != str(rows) or size[2] not in map(str, widths)):
             cause = f"is not the size of the {rows} x {min(widths)} numbers. Paste the whole matrix"
+        elif _LITERAL.match(line) and len(re.findall(r"[\d.]+", line)) > rows * min(widths):
+            cause = "holds more numbers than the lines around it. Paste the matrix alone"
         elif not size and (_SCALE.search(line) or not _PROSE.search(line)):
             cause = "may scale or describe the numbers. If it can be ignored, start it with #"
         if cause:
             raise request.error(f"{quoted(line.strip())} {cause}.", number)
+
+
+def fits_by_chance(header: str, names: Iterable[str]) -> bool:
+    """Whether a line merely has a cell for each column, as "scale = 1e3" has for three."""
+    numbers = set(filter(is_numeric, names)) & set(header.split())
+    return bool(_LITERAL.match(header) or (len(numbers) == 1 and _SCALE.search(header)))
 
 
 def check_positions(lines: Iterable[tuple[int, str]], request: Request) -> None:
