@@ -27,7 +27,13 @@ settings.load_profile("quick")
 def pytest_addoption(parser):
     parser.addoption("--blas-threads", type=int, help="even more than there are cores")
     parser.addoption("--shuffle-rows", type=int, metavar="SEED", help="round as another BLAS would")
-    parser.addoption("--runs", type=int, help="of each seeded sweep, in place of its quick subset")
+    parser.addoption("--runs", type=int, help="of each sweep, in place of its quick subset")
+
+
+def pytest_configure(config):
+    if runs := config.getoption("--runs"):
+        settings.register_profile("long", settings(), max_examples=runs, derandomize=False)
+        settings.load_profile("long")
 
 
 @pytest.fixture(scope="session", autouse=True)
