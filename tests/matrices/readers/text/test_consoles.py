@@ -128,7 +128,7 @@ def test_a_coordinate_list_is_pointed_out_and_an_option_settles_it():
         ("scale factor: 25\nx y\n" + SPACED, "scale factor"),
         ("scale = 1e3\n1 2 3\n4 5 6\n", "scale = 1e3"),
         ("in units of 1000\n1 2 3 4\n5 6 7 8\n", "units of"),
-        (f'ans =\n{pd.DataFrame(A).to_json(orient="split")}\ntimes 1000\n', "more numbers"),
+        (f'ans =\n{pd.DataFrame(A[:2]).to_json(orient="split")}\ntimes 1000\n', "more numbers"),
         (f"Out[7]:\n{pd.DataFrame(A).to_json()}\nx 1e3\n", "more numbers"),
         ("x,y\n10^3 m,s\n1.5,2\n", "10^3"),
         (SPACED + "\nto be multiplied by 1000\n", "multiplied"),
