@@ -83,7 +83,7 @@ def test_bad_input_gets_one_line_and_status_2(gserr_command, arguments, complain
 
 
 def test_a_long_mpmath_run_says_so_first(gserr_command):
-    arguments = "normal:m=3000,n=1000 --arithmetic mpmath:dps=500 --block-size 0"
+    arguments = "normal:m=300,n=300 --arithmetic mpmath:dps=15000 --block-size 0"
     _, _, err = gserr_command("check", *arguments.split())
     assert "will take roughly" in err.splitlines()[0]
 
