@@ -88,6 +88,20 @@ def test_a_long_mpmath_run_says_so_first(gserr_command):
     assert "will take roughly" in err.splitlines()[0]
 
 
+def test_a_figures_file_name_is_refused_before_the_run(gserr_command, tmp_path):
+    status, out, err = gserr_command("check", "normal", "--plot", tmp_path / "blocks.doc")
+    assert (status, out) == (2, "") and ".png, .pdf or .svg" in err
+
+
+def test_all_methods_may_stand_beside_others(gserr_command):
+    def methods(names):
+        out = gserr_command("compare", "normal:m=6,n=2", "--method", names, "--json")[1]
+        return [trial["method"] for trial in json.loads(out)["trials"]]
+
+    *known, extra = methods("mgs,all,cgs_iterated:passes=5")
+    assert known == methods("all") and "passes=5" in extra
+
+
 def test_page_and_plot_are_written_and_spare_the_input(gserr_command, tmp_path):
     (source := tmp_path / "<b>.csv").write_text("3,1\n4,2\n0,2\n")
     page, plot = tmp_path / "report.html", tmp_path / "blocks.png"

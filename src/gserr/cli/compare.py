@@ -41,7 +41,9 @@ def command(
         raise InputError("give --json or --latex, not both.")
     names = [name for given in method or BASELINES for name in split_list(given)]
     able = [name for name, entry in METHODS.items() if entry.takes_weights or not inner]
-    methods = able if names == ["all"] else names
+    methods = names
+    if "all" in names:
+        methods = able + [name for name in names if name not in ("all", *able)]
     matrix = options.open_source(source, reading, transpose)
     announce_if_long(matrix, arithmetic, factorizations=3 * len(methods))
     with output.progress("Comparing") as progress:

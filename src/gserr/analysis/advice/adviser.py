@@ -60,7 +60,8 @@ class Adviser:
         now, suggestions = self._forecast(needed), list[Suggestion]()
         if self.insight.hopeless:
             remark = (
-                "Before any rounding, the columns are exactly dependent, so no precision helps."
+                "As given, before they are rounded to be stored, the columns are exactly "
+                "dependent, so no precision helps."
             )
             suggestions += self._dropped_columns()
         elif self.causes[0] == "bound" and not needed:

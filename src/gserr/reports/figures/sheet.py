@@ -189,11 +189,15 @@ def to_bytes(figure: Figure, kind: str = "png") -> bytes:
     return file.getvalue()
 
 
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write the figure in the format that the suffix names, and any caption beside it."""
+def format_of(path: str | os.PathLike[str]) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _UNDATED:
         raise InputError(f"{path}: a figure's file name ends in .png, .pdf or .svg.")
-    write_bytes(path, to_bytes(figure, kind))
+    return kind
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write the figure in the format that the suffix names, and any caption beside it."""
+    write_bytes(path, to_bytes(figure, format_of(path)))
     if caption := caption_of(figure):
         write_text(Path(path).with_suffix(CAPTION), caption)
