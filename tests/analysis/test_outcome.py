@@ -127,12 +127,15 @@ def test_assert_qr_allows_no_more_than_sqrt_u_by_default():
 
 
 def test_a_small_d1_is_put_to_the_test():
-    report = gserr.check("normal:m=4,n=4", block_size=2, d1=0.05, advise=True)
+    def check(**options):  # without BLAS, so that every machine makes the same errors
+        return gserr.check("normal:m=4,n=4", arithmetic="mpmath:prec=53", **options)
+
+    report = check(block_size=2, d1=0.05, advise=True)
     assert report.verdict == "not_guaranteed" and "The local QR misses" in report.reason
     assert [(s.changes, s.status) for s in report.advice.suggestions] == [({"d1": 4}, "confirmed")]
-    report = gserr.check("normal:m=4,n=4", block_size=4, d1=1e-3)
+    report = check(block_size=4, d1=1e-3)
     assert report.verdict == "violated" and "HYPOTHESES HOLD" not in report.reason
-    assert gserr.check("normal:m=4,n=4", block_size=2, d1=3).verdict == "guaranteed"
+    assert check(block_size=2, d1=3).verdict == "guaranteed"
 
 
 def test_the_margin_of_3_6_is_that_of_lemma_3_1():

@@ -104,7 +104,8 @@ def test_every_verdict_can_come_out():
     assert gserr.check("normal:m=2000,n=20", arithmetic="float16", advise=None).verdict == "vacuous"
     assert gserr.check(np.eye(3, 2) * [1, 0]).verdict == "breakdown"
     assert gserr.check("normal", method="mgs").verdict == "not_guaranteed"
-    violated = gserr.check("normal:m=5,n=5", block_size=5, d1=1e-6)
+    # This bound is near u, and only a run without BLAS exceeds it on every machine.
+    violated = gserr.check("normal:m=4,n=4", block_size=4, d1=1e-6, arithmetic="mpmath:prec=53")
     assert violated.verdict == "violated"
     assert "d1" in violated.reason
 

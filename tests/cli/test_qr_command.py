@@ -55,6 +55,7 @@ def array(parts):
     "method", ["cgs", "mgs", "cgs2", "bcgs", "bmgs", "bcgs2", "bcgs2_pythagorean"]
 )
 @pytest.mark.parametrize("kind", ["false", "true"])
+@pytest.mark.unshuffled
 def test_the_steps_are_those_of_the_real_run(method, kind):
     A = gserr.load(f"graded:m=7,n=4,kappa=300,complex={kind}", arithmetic="float32")
     result = gserr.qr(A, method=method, block_size=2, steps=True)

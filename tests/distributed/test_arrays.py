@@ -89,7 +89,7 @@ def test_gram_matrices_in_a_wider_arithmetic():
         ("graded:m=120,n=12,kappa=10", {"arithmetic": "float32", "d1": 1e6}, "vacuous"),
         ("graded:m=120,n=12,kappa=1e8", {"method": "bcgs"}, "not_guaranteed"),
         ("hilbert:m=120,n=8", {"local_qr": "cholesky", "block_size": 4}, "not_guaranteed"),
-        ("graded:m=120,n=12,kappa=10", {"d1": 1e-6, "block_size": 12}, "violated"),
+        ("graded:m=120,n=12,kappa=10", {"d1": 1e-6, "block_size": 6}, "not_guaranteed"),
     ],
 )
 def test_verdicts_equal_those_in_memory(assert_alike, name, options, verdict):

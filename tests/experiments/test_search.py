@@ -33,6 +33,7 @@ def test_kappa_is_not_capped_by_rounding():
     assert found.value == pytest.approx(float(max(sigma) / min(sigma)), rel=1e-9)
 
 
+@pytest.mark.unshuffled
 def test_the_seed_decides_and_not_the_number_of_processes():
     one, two = (gserr.search((4, 2), budget=160, jobs=jobs) for jobs in (1, 2))
     assert np.array_equal(one.A, two.A)

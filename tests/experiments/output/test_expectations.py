@@ -78,6 +78,6 @@ def test_the_theorem_is_expected_without_being_asked_for(verdict, loss, residual
 
 
 def test_a_d1_that_is_too_small_fails_a_real_run(run):
-    one_block = {"matrices": "normal:m=4,n=4", "block_sizes": 4}
+    one_block = {"matrices": "normal:m=4,n=4", "block_sizes": 4, "arithmetics": "mpmath:prec=53"}
     assert run(**one_block).passed
     assert not run(**one_block, d1=1e-3).passed
