@@ -1,12 +1,15 @@
 """The search for the worst case."""
 
 import json
+import pickle
 
 import mpmath
 import numpy as np
 import pytest
 
 import gserr
+from gserr.algorithms.plan import Options
+from gserr.experiments.search.problem import Problem
 
 RATIO = "loss / (u * kappa)"
 
@@ -38,6 +41,14 @@ def test_the_seed_decides_and_not_the_number_of_processes():
     one, two = (gserr.search((4, 2), budget=160, jobs=jobs) for jobs in (1, 2))
     assert np.array_equal(one.A, two.A)
     assert not np.array_equal(one.A, gserr.search((4, 2), budget=160, seed=1).A)
+
+
+def test_using_a_problem_does_not_change_what_a_worker_is_sent():
+    """It is pickled in another thread, which fails if it grows meanwhile."""
+    problem = Problem((4, 2), Options(), None, RATIO, "kappa < 1e8")
+    sent = pickle.dumps(problem)
+    assert problem.checked().plan.m == 4
+    assert pickle.dumps(problem) == sent and pickle.loads(sent) == problem
 
 
 def test_an_interruption_keeps_the_best_matrix(tmp_path):

@@ -6,7 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +49,10 @@ class Problem:
     maximize: str
     where: str | None
     own_methods: tuple[Method, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the cached values, which one thread may add while another sends the problem."""
+        return Problem, tuple(getattr(self, field.name) for field in fields(self))
 
     def checked(self) -> Problem:
         """Refuses a mistake before the search starts."""
