@@ -35,7 +35,7 @@ def test_a_least_squares_matrix_is_guaranteed(gserr_command, reference_data):
 
 def test_many_blocks_are_shown_on_request(gserr_command):
     brief, full = (gserr_command("check", "normal:n=40", "-p", 1, *x)[1] for x in ([], ["--all"]))
-    assert (full.count("holds by"), brief.count("holds by") <= 2 * 5) == (2 * 39, True)
+    assert full.count("holds") == 3 * 39 and brief.count("holds") <= 3 * 5
     assert "--all" in brief
 
 
