@@ -11,8 +11,8 @@ from gserr.cli import cluster, options, output, tolerances
 from gserr.cli.notice import announce_if_long
 from gserr.errors import InputError
 from gserr.matrices.readers import ReadOptions
-from gserr.process import load_matplotlib
 from gserr.reports.check import describe_report
+from gserr.reports.figures.formats import format_of
 from gserr.reports.figures.style import CAPTION, is_paper
 
 
@@ -69,11 +69,8 @@ def command(
     """
     if is_paper(style) and not plot:
         raise InputError("--style is that of the figure. Add --plot FILE.")
-    if plot:  # before a run that may be long
-        load_matplotlib()
-        from gserr.reports.figures.sheet import format_of
-
-        format_of(plot)
+    if plot:
+        format_of(plot)  # refuses a bad name before a run that may be long
     caption = plot.parent / (plot.stem + CAPTION) if plot and style == "paper" else None
     for given in filter(None, (source, inner)):
         options.refuse_to_overwrite(given, html, plot, caption)

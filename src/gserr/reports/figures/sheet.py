@@ -19,6 +19,7 @@ from matplotlib.text import Text
 from gserr.errors import InputError, unknown_name
 from gserr.files import write_bytes, write_text
 from gserr.process import drawing
+from gserr.reports.figures.formats import UNDATED, format_of
 from gserr.reports.figures.style import CAPTION, GREY, PALE, FigureStyle, is_paper
 from gserr.reports.figures.text import literal
 from gserr.reports.latex import escape_latex
@@ -30,7 +31,6 @@ POINTS = 8  # of all text on paper
 LETTER, LINE = 0.064, 0.135  # inches that a letter and a line of that size take
 
 _DPI, _PAPER_DPI = 150, 300
-_UNDATED: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 class _Figure(Figure):
@@ -181,19 +181,12 @@ def caption_of(figure: Figure) -> str:
 
 def to_bytes(figure: Figure, kind: str = "png") -> bytes:
     """The contents of a PNG, PDF or SVG file."""
-    if kind not in _UNDATED:
-        raise unknown_name("kind of figure file", kind, _UNDATED)
+    if kind not in UNDATED:
+        raise unknown_name("kind of figure file", kind, UNDATED)
     file, dpi = io.BytesIO(), _PAPER_DPI if caption_of(figure) else _DPI
     with drawing(own=isinstance(figure, _Figure)):
-        figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+        figure.savefig(file, format=kind, dpi=dpi, metadata=UNDATED[kind])
     return file.getvalue()
-
-
-def format_of(path: str | os.PathLike[str]) -> str:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in _UNDATED:
-        raise InputError(f"{path}: a figure's file name ends in .png, .pdf or .svg.")
-    return kind
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
