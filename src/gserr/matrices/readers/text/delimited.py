@@ -61,9 +61,11 @@ def read_delimited(text: Text, request: Request) -> Table:
     comment = max((line for line in found.comments if line[0] < rows[0][0]), default=None)
     layout = find_layout(rows, comment, delimiter, request)
     for number, line in rows[: layout.start]:
-        doubted = not request.options.header and strays.fits_by_chance(line, layout.names or ())
-        if number != layout.header or doubted:
-            skipped.append((number, line))
+        if number == layout.header and (
+            request.options.header or not strays.fits_by_chance(line, layout.names or ())
+        ):
+            continue
+        skipped.append((number, line))
     del rows[: layout.start]
     if inside := [number for number in found.blanks if rows[0][0] < number < rows[-1][0]]:
         request.note(f"Skipped {_count(inside, 'blank line')} between the rows.")
